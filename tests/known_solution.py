@@ -25,6 +25,7 @@ from survnet.engine.incumbent import Incumbent
 from survnet.engine.root import Root
 from survnet.model.links import Design
 from survnet.requirements.backbone import find_backbone
+from survnet.requirements.dead_ends import DeadEndSeparator
 from survnet.requirements.paths.orientation import TreeShapeSeparator
 from survnet.requirements.repair import prune
 from survnet.requirements.service.limits import LimitSeparator
@@ -249,6 +250,10 @@ def _watch_engine(watch):
     def _(cuts, *_):
         watch.reached["limit cut"] += len(cuts)
 
+    @watch.after(DeadEndSeparator, "separate")
+    def _(cuts, *_):
+        watch.reached["dead end"] += len(cuts)
+
     @watch.after(Formulation, "moat_cut")
     def _(cut, formulation, moat):
         if watch.concerns(formulation.problem):
@@ -266,6 +271,12 @@ def _watch_engine(watch):
         if root.columns is not None and is_sought(root.context):
             watch.expect("fixing", lies_in(root.lp.formulation, root.columns) or watch.allows(root.excluded_bound))
 
+    @watch.after(Root, "branch")
+    def _(_, root):
+        watch.expect(
+            "early branching", not (root.done and is_sought(root.context)) or watch.allows(root.excluded_bound)
+        )
+
     @watch.after(Root, "core")
     def _(core, root, count):
         if is_sought(root.context):
@@ -281,7 +292,7 @@ def _watch_engine(watch):
         watch.reached["branched"] += model.model.getNTotalNodes() > 1
 
     @watch.after(branch_and_bound, "_solve_node")
-    def _(outcome, context, lp, box):
+    def _(outcome, context, lp, box, _allowed):
         bound, children = outcome
         watch.reached["branched"] += len(children) > 1
         if is_sought(context) and lies_in(lp.formulation, lp.columns.bounded(*box)):

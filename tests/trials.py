@@ -46,6 +46,7 @@ SECONDS = 60
 # How often a blind run goes without each tool, or takes one that is meant for larger problems.
 _HANDICAPS = {
     "no SCIP": 0.3,
+    "no early branching": 0.65,
     "no inequalities": 0.5,
     "few columns": 0.4,
     "no incumbent": 0.15,
@@ -131,6 +132,8 @@ def blind(case, rng, **choices):
         watch.patch.setattr(Heuristics, "round", _nothing)
         if choices["no SCIP"] and not choices["no incumbent"]:
             watch.patch.setattr(exact, "_suits_scip", _nothing)
+        if choices["no early branching"]:
+            watch.patch.setattr(root.Root, "branch", _nothing)
         if choices["no inequalities"]:
             watch.patch.setattr(SearchContext, "strengthen", lambda *_: [])
         if choices["plain LP"]:

@@ -24,6 +24,11 @@ def fail(*_, **__):
     raise RuntimeError("no luck")
 
 
+def leave_it_to_scip(patch):
+    patch.setattr(exact.SearchContext, "strengthen", lambda *_: [])
+    patch.setattr(exact.Root, "branch", lambda _: None)
+
+
 def assert_kept(problem, cause, **options):
     with pytest.warns(sn.SurvnetWarning, match=cause):
         result = sn.solve(problem, **options)
@@ -57,7 +62,7 @@ def test_scip_gives_up_and_the_safe_search_finishes(problem, monkeypatch):
             fail()
 
     monkeypatch.setattr(scip, "Model", Failing)
-    monkeypatch.setattr(exact.SearchContext, "strengthen", lambda *_: [])
+    leave_it_to_scip(monkeypatch)
     result = sn.solve(problem)
     assert calls
     assert (result.status, result.cost) == ("optimal", optimum)
@@ -73,7 +78,7 @@ def test_scip_gives_up_and_the_safe_search_finishes(problem, monkeypatch):
     ],
 )
 def test_a_callback_of_scip_raises(problem, owner, name, monkeypatch, capfd):
-    monkeypatch.setattr(exact.SearchContext, "strengthen", lambda *_: [])
+    leave_it_to_scip(monkeypatch)
     monkeypatch.setattr(owner, name, fail)
     assert_kept(problem, "no luck")
     assert capfd.readouterr() == ("", "")

@@ -1,12 +1,14 @@
-"""Numerically safe branch-and-bound, for numbers too far apart for SCIP's tolerances.
+"""Numerically safe branch-and-bound on a cut LP.
 
-An inexact LP solution can only weaken a bound here, which costs more branching but never the answer.
+An inexact LP solution can only weaken a bound here, which costs more branching but never the answer. So it serves
+numbers too far apart for SCIP's tolerances. It also serves streets, where a few long runs of links decide the gap.
 """
 
 import heapq
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,10 +18,12 @@ from survnet.engine.cut import Cut
 from survnet.engine.cut_lp import CutLP
 from survnet.engine.separator import Query
 from survnet.graph.flow import Effort
+from survnet.graph.trees import runs
 from survnet.model import Floats
 
 _FRACTIONAL = 1e-6
-
+# A node gets so many rounds of strengthening, while each closes this share of its gap.
+_MOST_ROUNDS, _LEAST_GAIN = 3, 0.1
 
 Box = tuple[Floats, Floats]
 
@@ -29,40 +33,84 @@ def branch_and_bound(context: SearchContext, columns: Columns, first: Sequence[C
 
     With no incumbent, it searches depth first, and only until it has one.
     """
-    incumbent, diving = context.incumbent, context.incumbent.design is None
     lp = CutLP(context.formulation, columns, context.run, pool=columns.take(np.arange(0)))
     lp.pricing = False
     lp.add_cuts(first)
+    for _ in tree_bounds(context, lp, excluded_bound):
+        pass
+
+
+def tree_bounds(
+    context: SearchContext, lp: CutLP, excluded_bound: float, allowed: Columns | None = None
+) -> Iterator[float]:
+    """Search the designs on the LP's own columns, best bound first. Yield the least open bound before each node.
+
+    If those come sorted as `allowed`, each node is strengthened.
+    """
+    incumbent, diving = context.incumbent, context.incumbent.design is None
     age = itertools.count(0, -1)
-    waiting = [(incumbent.bound, next(age), (columns.lower, columns.upper))]
-    while waiting and not incumbent.prunes(waiting[0][0]):
+    waiting = [(0.0, next(age), (lp.columns.lower, lp.columns.upper))]
+    while waiting and not incumbent.prunes(max(waiting[0][0], incumbent.bound)):
         if diving and incumbent.design is not None:
             return
         least, _, box = heapq.heappop(waiting)
         incumbent.raise_bound(min(least, excluded_bound))
-        bound, children = _solve_node(context, lp, box)
+        yield least
+        bound, children = _solve_node(context, lp, box, allowed)
         for child in children:
             heapq.heappush(waiting, (least if diving else max(least, bound), next(age), child))
     incumbent.raise_bound(excluded_bound)
 
 
-def _solve_node(context: SearchContext, lp: CutLP, box: Box) -> tuple[float, list[Box]]:
+def _solve_node(context: SearchContext, lp: CutLP, box: Box, allowed: Columns | None) -> tuple[float, list[Box]]:
     """A bound on the designs within the box, and smaller boxes that hold all that beat the incumbent."""
     lp.set_bounds(*box)
-    lp.converge()
-    context.spend(lp.program.new_pivots(), len(lp.cuts) + len(lp.columns))
+    _converge(context, lp)
+    if allowed is not None:
+        _strengthen(context, lp, allowed)
     if not lp.feasible:
         return math.inf, []
     units, reduced = lp.local_bound()
-    whole = np.rint(lp.x)
-    if context.formulation.separate(Query(lp.columns, whole, Effort(most_cuts=1), context.run.random(), context.run)):
-        context.visit(lp.columns, lp.x)
-    else:
-        context.submit(lp.columns, whole)
+    if not context.incumbent.prunes(units * lp.unit):
+        whole, run = np.clip(np.rint(lp.x), *box), context.run
+        if context.formulation.separate(Query(lp.columns, whole, Effort(most_cuts=1), run.random(), run)):
+            context.visit(lp.columns, lp.x)
+        else:
+            context.submit(lp.columns, whole)
     if context.incumbent.prunes(units * lp.unit):
         return units * lp.unit, []
     fixed = lp.columns.within_slack(reduced, context.slack(units, lp.unit))
     return units * lp.unit, _split(lp, fixed.lower, fixed.upper)
+
+
+def _strengthen(context: SearchContext, lp: CutLP, allowed: Columns) -> None:
+    incumbent = context.incumbent
+    for _ in range(_MOST_ROUNDS):
+        if not lp.feasible or incumbent.prunes((before := lp.value) * lp.unit):
+            return
+        if not lp.add_cuts(context.strengthen(replace(lp.query(), in_tree=True), allowed)):
+            return
+        _converge(context, lp)
+        if lp.value - before < _LEAST_GAIN * (incumbent.cost / lp.unit - before):
+            return
+
+
+def _converge(context: SearchContext, lp: CutLP) -> None:
+    """Solve the LP, or stop as soon as its duals prove that it cannot beat the incumbent."""
+    incumbent = context.incumbent
+    lp.program.stop_at(incumbent.cost / lp.unit * lp.scale)
+    try:
+        for _ in lp.rounds():
+            context.spend(lp.program.new_pivots(), len(lp.cuts) + len(lp.columns))
+            if incumbent.prunes(lp.value * lp.unit):
+                if incumbent.prunes(lp.local_bound()[0] * lp.unit):
+                    return
+                break
+        else:
+            return
+    finally:
+        lp.program.stop_at(math.inf)
+    lp.converge()
 
 
 def _split(lp: CutLP, lower: Floats, upper: Floats) -> list[Box]:
@@ -70,10 +118,19 @@ def _split(lp: CutLP, lower: Floats, upper: Floats) -> list[Box]:
     if not (free := lower < upper).any():
         return [] if np.array_equal(lower, np.rint(lp.x)) else [(lower, upper)]
     x = np.clip(lp.x, lower, upper)
-    distance = np.abs(x - np.rint(x))
-    weight = lp.units(lp.columns) + 1e-9
+    distance, weight = np.abs(x - np.rint(x)), _weights(lp.columns, x)
     column = np.argmax(distance * weight * (distance > _FRACTIONAL) if distance.max() > _FRACTIONAL else free * weight)
     below, above = upper.copy(), lower.copy()
     below[column] = min(np.floor(x[column] + _FRACTIONAL), upper[column] - 1)
     above[column] = below[column] + 1
     return [(lower, below), (above, upper)]
+
+
+def _weights(columns: Columns, x: Floats) -> Floats:
+    """Buying an edge tends to buy its whole run, and the way round a forbidden one tends to grow with its own cost."""
+    weight: Floats = columns.cost + 1e-9 * columns.cost.max() + 1e-300
+    edges = np.flatnonzero(~columns.is_arc & (x > _FRACTIONAL) & (columns.tail != columns.head))
+    ends = np.append(columns.tail[edges], columns.head[edges])
+    run = runs(ends, np.bincount(ends) == 2)[0]
+    weight[edges] = np.sqrt(weight[edges]) * np.sqrt(np.bincount(run, weight[edges])[run])
+    return weight

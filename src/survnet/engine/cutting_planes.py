@@ -18,17 +18,18 @@ SLACK = 1e-6
 class CuttingPlanes(ABC):
     """A linear program that grows until its vertex is one of the whole relaxation.
 
-    A row is dropped once it has been slack for `oldest` rounds, and `least_dropped` of the rows have.
-    The first `permanent` rows stay.
+    A row is due once it has been slack for `oldest` rounds, or has had no part in the basis for `idlest`.
+    Those are dropped when they make up `least_dropped` of the rows. The first `permanent` rows stay.
     """
 
-    oldest, least_dropped, permanent = 5, 1 / 8, 0
+    oldest, idlest, least_dropped, permanent = 5, math.inf, 1 / 8, 0
 
     def __init__(self, run: Run) -> None:
         self.run, self.program = run, LinearProgram()
         self.vertex = Vertex(np.empty(0), np.empty(0), np.empty(0), 0.0)
         self.feasible = True
-        self.need, self.age = np.empty(0), np.empty(0, dtype=np.int64)
+        self.need = np.empty(0)
+        self.age, self._idle = np.empty((2, 0), dtype=np.int64)
         self._dropped_at = -math.inf
 
     @abstractmethod
@@ -67,7 +68,8 @@ class CuttingPlanes(ABC):
 
     def add_rows(self, need: Floats, rows: Rows) -> None:
         self.program.add_rows(need, rows)
-        self.need, self.age = np.append(self.need, need), np.append(self.age, np.zeros(len(need), dtype=np.int64))
+        self.need, fresh = np.append(self.need, need), np.zeros(len(need), dtype=np.int64)
+        self.age, self._idle = np.append(self.age, fresh), np.append(self._idle, fresh)
 
     def change_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self.program.set_bounds(columns, lower, upper)
@@ -76,12 +78,15 @@ class CuttingPlanes(ABC):
     def _age_rows(self) -> None:
         vertex = self.vertex
         self.age = np.where(vertex.activity > self.need + SLACK, self.age + 1, 0)
-        self.age[: self.permanent] = 0
-        kept = self.age < self.oldest
+        if self.idlest < math.inf:
+            self._idle = (self._idle + 1) * np.bincount(self.program.basic_rows(), minlength=len(self.need))
+        self.age[: self.permanent] = self._idle[: self.permanent] = 0
+        kept = (self.age < self.oldest) & (self._idle < self.idlest)
         # Dropping only after a rise in value keeps the same cuts from coming and going for ever.
         if np.count_nonzero(~kept) < max(self.least_dropped * len(kept), 1) or vertex.value <= self._dropped_at + SLACK:
             return
         self.program.delete_rows(np.flatnonzero(~kept))
-        self.need, self.age, self._dropped_at = self.need[kept], self.age[kept], vertex.value
+        self.need, self.age, self._idle = self.need[kept], self.age[kept], self._idle[kept]
+        self._dropped_at = vertex.value
         self.vertex = vertex._replace(dual=vertex.dual[kept], activity=vertex.activity[kept])
         self.keep_rows(kept)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from survnet.engine.branch_and_bound import tree_bounds
 from survnet.engine.columns import Columns
 from survnet.engine.context import SearchContext
 from survnet.engine.cut_lp import CutLP
@@ -14,9 +15,14 @@ _TAIL_ROUNDS, _TAIL_SHARE = 4, 0.01
 # Branching seldom closes a gap this wide, so a thorough search looks back over more rounds.
 _WIDE_GAP, _WIDE_TAIL_ROUNDS = 0.01, 12
 _TRIES = 5
+_IDLEST = 6
 # Columns are fixed again once the gap has shrunk to this share.
 _REFIXING = 0.7
 _MOST_COLUMNS = 300_000
+# Branching needs every column that is left, so it is tried only if they are at most so many times the LP's.
+_MOST_GROWTH = 4
+# It goes on while four times the nodes leave no more than this share of the gap.
+_FEWEST_NODES, _GAP_LEFT = 16, 0.7
 
 
 class Root:
@@ -25,7 +31,7 @@ class Root:
     def __init__(self, context: SearchContext, start: Links) -> None:
         self.context, self.incumbent = context, context.incumbent
         self.lp = CutLP.on_links(context.formulation, start, context.run)
-        self.lp.effort = context.formulation.effort
+        self.lp.effort, self.lp.idlest = context.formulation.effort, _IDLEST
         self.columns: Columns | None = None
         self.excluded_bound = self._fixed_at = math.inf
         self.done = self.incumbent.proven
@@ -80,6 +86,35 @@ class Root:
         columns = columns.take(columns.upper > 0)
         self.columns = columns.take(np.argsort(columns.key))
         lp.restrict(self.columns)
+        self.converge()
+
+    def branch(self) -> None:
+        """After fixing, branch on this LP for as long as that closes the gap quickly. It spares a cold start."""
+        lp, columns, bounds = self.lp, self.columns, list[float]()
+        if (
+            self.done
+            or self.incumbent.design is None
+            or columns is None
+            or len(columns) > _MOST_GROWTH * len(lp.columns)
+        ):
+            return
+        lp.add_columns(columns.take(lp.columns.positions(columns) < 0))
+        box, cuts, lp.pricing = (lp.columns.lower, lp.columns.upper), lp.tight_cuts(), False
+        for bound in tree_bounds(self.context, lp, self.excluded_bound, columns):
+            bounds.append(bound)
+            count, cost = len(bounds), self.incumbent.cost
+            if (
+                count >= _FEWEST_NODES
+                and count.bit_count() == 1
+                and cost - bound > _GAP_LEFT * (cost - bounds[count // 4])
+            ):
+                break
+        else:
+            self.done = True
+            return
+        lp.pricing = True
+        lp.set_bounds(*box)
+        lp.add_cuts(cuts)
         self.converge()
 
     def core(self, count: int) -> tuple[Columns, float]:

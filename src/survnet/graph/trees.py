@@ -11,6 +11,16 @@ _MOST_MATRIX_POINTS = 1200
 _NEIGHBOURS = 12
 
 
+def runs(ends: Ints, inner: Mask) -> tuple[Ints, Ints, Ints]:
+    """Join links at the `inner` nodes, which have two each. `ends` are all sources, and then all targets.
+
+    Returns each link's run, by its first link, and the two positions in `ends` of each inner node.
+    """
+    halves, m = np.flatnonzero(inner[ends]), max(len(ends) // 2, 1)
+    first, second = halves[np.argsort(ends[halves], kind="stable")].reshape(-1, 2).T
+    return components(len(ends) // 2, first % m, second % m), first, second
+
+
 def spanning_forest(n: int, source: Ints, target: Ints, cost: Floats) -> Ints:
     """The increasing positions of a minimum spanning forest's links. Ties go to the earlier link.
 

@@ -28,6 +28,7 @@ _PLAIN_SEARCH = {
     **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rens", "rins", "root_reduced_cost")},
 }
 _Status = highspy.HighsModelStatus
+_SOLVED = _Status.kOptimal, _Status.kObjectiveBound
 
 
 class Vertex(NamedTuple):
@@ -81,6 +82,17 @@ class LinearProgram:
     def set_bounds(self, which: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(which), which.astype(np.int32), lower, upper)
 
+    def stop_at(self, value: float) -> None:
+        """End a solve once its duals are worth so much. The point that it then returns is not feasible."""
+        self._highs.setOptionValue("objective_bound", value)
+
+    def basic_rows(self) -> Ints:
+        """The rows whose slack is in the basis. They can go without a pivot."""
+        if not (self._highs.getNumCol() and self._highs.getNumRow()):
+            return NO_INTS
+        basic = np.asarray(self._highs.getBasicVariables()[1], dtype=np.int64)
+        return -1 - basic[basic < 0]
+
     def solve(self, run: Run) -> Vertex | None:
         """An optimal vertex, or None if there is no feasible point."""
         highs = self._highs
@@ -90,7 +102,7 @@ class LinearProgram:
         status = self._run_to_the_end(run)
         # Very large costs can break the dual simplex method. Smaller ones only blur the duals.
         for exponent in _RETRY_COST_EXPONENTS:
-            if status in (_Status.kOptimal, _Status.kInfeasible):
+            if status in (*_SOLVED, _Status.kInfeasible):
                 break
             highs.clearSolver()
             highs.setOptionValue("user_objective_scale", exponent)
@@ -100,7 +112,7 @@ class LinearProgram:
             return None
         solution = highs.getSolution()
         # With costs of very different sizes HiGHS cannot confirm its own tolerances, though the point is usable.
-        if status != _Status.kOptimal and not (solution.value_valid and not highs.getInfo().num_primal_infeasibilities):
+        if status not in _SOLVED and not (solution.value_valid and not highs.getInfo().num_primal_infeasibilities):
             raise SolverError(f"the LP solver gave up: {highs.modelStatusToString(status)}")
         dual = np.maximum(np.array(solution.row_dual), 0)
         return Vertex(np.array(solution.col_value), dual, np.array(solution.row_value), highs.getObjectiveValue())

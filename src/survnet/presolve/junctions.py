@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from survnet._native import flow
+from survnet.graph.trees import runs
 from survnet.model import Ints, Links, Mask, Problem
 from survnet.model.limits import MAX_COST
 from survnet.presolve.part import Part
@@ -72,9 +73,8 @@ def merge_chains(links: Links, is_site: Mask, problem: Problem) -> tuple[Links, 
     if len(single) > 1:
         inner &= np.bincount(ends, np.tile(links.limit > 1, 2), n) < 2
     while True:
-        halves = np.flatnonzero(inner[ends])
-        first, second = halves[np.argsort(ends[halves], kind="stable")].reshape(-1, 2).T
-        leaders, chain = np.unique(flow.components(m, first % m, second % m), return_inverse=True)
+        chain, first, second = runs(ends, inner)
+        leaders, chain = np.unique(chain, return_inverse=True)
         limit, existing = links.limit[leaders], links.existing[leaders]
         np.minimum.at(limit, chain, links.limit)
         if single == {True}:

@@ -10,7 +10,7 @@ from survnet.model.requirements import PathRequirement, Requirement
 from survnet.presolve.junctions import reduce_junctions
 from survnet.presolve.part import Part, risks_of
 from survnet.requirements.constraint import Trait
-from survnet.requirements.table import constraints_of, has_traits
+from survnet.requirements.table import has_traits, site_mask
 from survnet.verify.checker import precision_of
 
 
@@ -67,7 +67,7 @@ def _kept_nodes(problem: Problem, charged: Mask) -> Mask:
     network, links = problem.network, problem.network.listed
     free = (replace(each, within=None) if isinstance(each, PathRequirement) else each for each in problem.requirements)
     kept = network.mask(network.numbers(label for each in free for label in each.named_nodes()))
-    kept[np.concatenate([each.sites() for each in constraints_of(problem)])] = True
+    kept |= site_mask(problem)
     kept[list(network.node_rules)] = True
     kept[links.source[charged[links.target]]] = kept[links.target[charged[links.source]]] = True
     return kept

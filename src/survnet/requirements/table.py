@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from survnet.model import Ints, Network, Problem
+from survnet.model import NO_INTS, Ints, Mask, Network, Problem
 from survnet.model.limits import MAX_COUNT
 from survnet.model.requirements import (
     Connect,
@@ -97,6 +97,11 @@ def active_constraints(problem: Problem) -> list[Constraint]:
 
 def has_traits(problem: Problem, traits: Trait) -> bool:
     return all(traits in constraint.traits for constraint in constraints_of(problem))
+
+
+def site_mask(problem: Problem) -> Mask:
+    """The nodes that are no mere junctions, given the trait `JUNCTIONS`."""
+    return problem.network.mask(np.concatenate([NO_INTS, *(each.sites() for each in constraints_of(problem))]))
 
 
 def site_levels(problem: Problem) -> Ints:

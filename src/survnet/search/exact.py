@@ -60,10 +60,14 @@ def _solved_root(context: SearchContext, heuristics: Heuristics) -> Root:
     root.lp.add_cuts(cuts)
     root.converge()
     root.round()
-    for _ in range(2):
-        if root.strengthen():
-            root.round()
-        root.fix_by_reduced_cost()
+    # Among moats each parity cut takes many pivots, and a branch on a long run gains more.
+    if not cuts and root.strengthen():
+        root.round()
+    root.fix_by_reduced_cost()
+    root.branch()
+    if root.strengthen():
+        root.round()
+    root.fix_by_reduced_cost()
     return root
 
 
@@ -113,9 +117,9 @@ def _rebuild_regions(incumbent: Incumbent, heuristics: Heuristics) -> None:
         heuristics.start(partial(rebuild_regions, _improve_part), everywhere=True)
 
 
-def _follow(incumbent: Incumbent, heuristics: Heuristics, bought: Floats) -> None:
+def _follow(incumbent: Incumbent, heuristics: Heuristics, bought: Floats, settled: bool) -> None:
     if _is_large(incumbent, heuristics) and len(bought) > _MANY_LINKS:
-        heuristics.start(partial(follow_point, bought, _improve_part), everywhere=True)
+        heuristics.start(partial(follow_point, bought, settled, _improve_part), everywhere=True)
     elif has_traits(incumbent.problem, COVERING):
         heuristics.round_links(incumbent.problem, incumbent.network.listed, bought)
 

@@ -25,6 +25,9 @@ _FIRST_POINT_SECONDS, _POINT_GROWTH = 1.0, 2.5
 # The forest form is tried if the plain one leaves this much.
 _WIDE_GAP = 0.02
 
+# Hears of a point, and whether it has settled.
+_Follow = Callable[[Floats, bool], None]
+
 
 def opening_links(context: SearchContext) -> Links:
     """Links that hold the incumbent and are likely to serve the LP. The bound is raised on the way."""
@@ -81,8 +84,8 @@ def suits_flows(problem: Problem) -> bool:
     return fewest <= len(network.listed) <= _FLOW_LINKS_PER_NODE * network.n
 
 
-def opening_cuts(context: SearchContext, follow: Callable[[Floats], None]) -> list[Cut]:
-    """On a large sparse network, raise the flow bound and return its moats. `follow` hears of its points."""
+def opening_cuts(context: SearchContext, follow: _Follow) -> list[Cut]:
+    """On a large sparse network, raise the flow bound and return its moats."""
     formulation, incumbent, problem = context.formulation, context.incumbent, context.formulation.problem
     if incumbent.proven or problem.has_rules or not suits_flows(problem):
         return []
@@ -92,7 +95,7 @@ def opening_cuts(context: SearchContext, follow: Callable[[Floats], None]) -> li
     return [] if incumbent.proven else list(map(formulation.moat_cut, flows.moats()))
 
 
-def _settled(flows: FlowBound, context: SearchContext, follow: Callable[[Floats], None]) -> FlowBound:
+def _settled(flows: FlowBound, context: SearchContext, follow: _Follow) -> FlowBound:
     incumbent, due = context.incumbent, max(_FIRST_POINT_SECONDS, _POINT_GROWTH * context.seconds)
     incumbent.raise_bound(flows.bound)
     while not (flows.settled or incumbent.proven):
@@ -100,9 +103,9 @@ def _settled(flows: FlowBound, context: SearchContext, follow: Callable[[Floats]
         incumbent.raise_bound(flows.bound)
         context.work(seconds)
         if context.seconds > due and not flows.settled:
-            follow(flows.usage(len(incumbent.network.listed)))
+            follow(flows.usage(len(incumbent.network.listed)), False)
             due = _POINT_GROWTH * context.seconds
     if not incumbent.proven:
         flows.sharpen()
-        follow(flows.usage(len(incumbent.network.listed)))
+        follow(flows.usage(len(incumbent.network.listed)), True)
     return flows

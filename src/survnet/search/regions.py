@@ -35,8 +35,13 @@ def worth_dividing(problem: Problem, design: Design) -> bool:
     return len(design.id) >= 2 * _SMALLEST_REGION and has_traits(problem, COVERING)
 
 
-def follow_point(bought: Floats, solve: PartSolver, own: Incumbent, elite: list[Design], run: Run) -> Slices:
-    """Round a point on the listed links, recombine it with the elite designs, and go on from the best."""
+def follow_point(
+    bought: Floats, settled: bool, solve: PartSolver, own: Incumbent, elite: list[Design], run: Run
+) -> Slices:
+    """Round a point on the listed links, recombine it with the elite designs, and go on from the best.
+
+    The exact search waits for a small core only if the point has `settled`, and else goes on with its bound.
+    """
     problem, links = own.problem, own.network.listed
     yield None
     rounded = Repair.near(problem, links, bought, run, run.random(), NOISE).design()
@@ -48,7 +53,7 @@ def follow_point(bought: Floats, solve: PartSolver, own: Incumbent, elite: list[
     core = np.max([wanted, *(design.totals(links) for design in (rounded, *elite))], axis=0)
     if (share := np.count_nonzero(core) / _MOST_CORE_LINKS) <= 1:
         # The work is announced first, so that the exact search does not wait for it.
-        yield from [None] * int(share * _CORE_SECONDS / SLICE_SECONDS)
+        yield from [None] * int((share if settled else 2) * _CORE_SECONDS / SLICE_SECONDS)
         _improve(own, replace(links, limit=core), solve, run, _CORE_SECONDS)
     assert own.design is not None
     yield from islice(anneal(problem, run, own.design), 3 + 4 * len(rounded.id) // _LINKS_PER_SLICE)
