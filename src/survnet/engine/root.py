@@ -20,7 +20,7 @@ _IDLEST = 6
 _REFIXING = 0.7
 _MOST_COLUMNS = 300_000
 # Branching needs every column that is left, so it is tried only if they are at most so many times the LP's.
-_MOST_GROWTH = 4
+_MOST_GROWTH = 1.5
 # It goes on while four times the nodes leave no more than this share of the gap.
 _FEWEST_NODES, _GAP_LEFT = 16, 0.7
 

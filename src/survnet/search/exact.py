@@ -44,6 +44,7 @@ def prove(problem: Problem, run: Run, incumbent: Incumbent, heuristics: Heuristi
         if _suits_scip(root):
             _rebuild_regions(incumbent, heuristics)
             _search_core(root, heuristics)
+            root.branch()
         # Pivots on a great many columns are slow, so the bound is first raised as far as fewer can take it.
         count = _FIRST_RUNG * _support(root)
         while _suits_scip(root):
