@@ -283,8 +283,8 @@ def _watch_engine(watch):
             watch.expect("core", lies_in(root.lp.formulation, core[0]) or watch.allows(core[1]))
 
     @watch.after(scip, "branch_and_cut")
-    def _(_, context, columns, first, excluded_bound, pivots):
-        must_find = pivots == math.inf and optimum < excluded_bound and is_sought(context)
+    def _(finished, context, columns, first, excluded_bound, stop):
+        must_find = finished and optimum < excluded_bound and is_sought(context)
         watch.expect("SCIP", not (must_find and lies_in(context.formulation, columns)))
 
     @watch.after(scip.Scip, "optimize")

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyscipopt import SCIP_RESULT, Conshdlr, quicksum
@@ -47,25 +47,33 @@ _SETTINGS = {
 }
 
 
-def branch_and_cut(
-    context: SearchContext, columns: Columns, first: Sequence[Cut], excluded_bound: float, pivots: float = math.inf
-) -> None:
-    """Search the designs on these columns, from the cuts `first`, for so many pivots or to the end.
+class Stop(NamedTuple):
+    """A search ends early after so many pivots, or once the incumbent costs less than this."""
 
-    Any design that needs another column is known to cost `excluded_bound` or more. A search to the end is
-    after a bound, so it leaves out all that costs more than that.
+    pivots: float
+    cost: float
+
+
+def branch_and_cut(
+    context: SearchContext, columns: Columns, first: Sequence[Cut], excluded_bound: float, stop: Stop
+) -> bool:
+    """Search the designs on these columns, from the cuts `first`, and say whether it got to the end.
+
+    Any design that needs another column is known to cost `excluded_bound` or more. A search with no limit on
+    its pivots is after a bound, so it leaves out all that costs more than that.
     """
     with closing(Scip(context.run)) as scip:
-        handler = _Cuts(scip, _Variables(scip.model, context, columns), first, excluded_bound, pivots)
+        handler = _Cuts(scip, _Variables(scip.model, context, columns), first, excluded_bound, stop)
         scip.model.includeConshdlr(
             handler, "cuts", "", sepapriority=1000, enfopriority=-1, chckpriority=-(10**7), sepafreq=1, needscons=False
         )
         handler.ask_for_better()
-        if scip.optimize(_SETTINGS):
+        if finished := scip.optimize(_SETTINGS):
             context.incumbent.raise_bound(excluded_bound)
         else:
             handler.report_bound()
     context.run.check()
+    return finished
 
 
 class _Variables:
@@ -136,11 +144,11 @@ class _Cuts(Conshdlr):  # type: ignore[misc]
     """Hands the formulation's cuts to SCIP, and its designs and bounds to the incumbent."""
 
     def __init__(
-        self, scip: Scip, variables: _Variables, first: Sequence[Cut], excluded_bound: float, most_pivots: float
+        self, scip: Scip, variables: _Variables, first: Sequence[Cut], excluded_bound: float, stop: Stop
     ) -> None:
         self._guarded = scip.guarded
         self._variables, self._context, self._columns = variables, variables.context, variables.columns
-        self._first, self._excluded_bound, self._most_pivots = first, excluded_bound, most_pivots
+        self._first, self._excluded_bound, self._stop = first, excluded_bound, stop
         self._known = deque(first, maxlen=len(first) + _RECENT_CUTS)
         self._random = self._context.run.random(1)
         self._limit = math.inf
@@ -148,7 +156,7 @@ class _Cuts(Conshdlr):  # type: ignore[misc]
 
     def ask_for_better(self) -> None:
         cost = self._context.incumbent.cost
-        if self._most_pivots == math.inf:
+        if self._stop.pivots == math.inf:
             cost = min(cost, self._excluded_bound + self._context.resolution)
         limit = self._variables.objective(cost - self._context.resolution / 2)
         if limit < self._limit:
@@ -196,7 +204,7 @@ class _Cuts(Conshdlr):  # type: ignore[misc]
             context.visit(self._columns, x)
             self.ask_for_better()
             self._node, self._pivots = node, pivots
-            if pivots > self._most_pivots:
+            if pivots > self._stop.pivots or context.incumbent.cost < self._stop.cost:
                 self.model.interruptSolve()
         self._known.extend(cuts)
         return self._add(cuts, force=False)

@@ -30,6 +30,8 @@ _REGION_PIVOTS = 3000
 # With fewer links the exact search is soon at a core of its own, and would only be held up by the heuristics' one.
 _MANY_LINKS = 1000
 _FIRST_RUNG, _RUNG_GROWTH = 4, 3
+# A design that leaves only this share of the root's gap rules out so many columns that SCIP had better start again.
+_RESTART_GAP = 0.4
 
 
 def prove(problem: Problem, run: Run, incumbent: Incumbent, heuristics: Heuristics | None = None) -> None:
@@ -48,9 +50,14 @@ def prove(problem: Problem, run: Run, incumbent: Incumbent, heuristics: Heuristi
         # Pivots on a great many columns are slow, so the bound is first raised as far as fewer can take it.
         count = _FIRST_RUNG * _support(root)
         while _suits_scip(root):
-            _branch(root, count)
-            count *= _RUNG_GROWTH
-            root.fix_by_reduced_cost()
+            before = incumbent.cost
+            if _branch(root, count):
+                count *= _RUNG_GROWTH
+                root.fix_by_reduced_cost()
+            elif incumbent.cost < before:
+                _tighten(root)
+            else:
+                break
     _branch_safely(root)
 
 
@@ -90,15 +97,17 @@ def _support(root: Root) -> int:
     return max(int(np.count_nonzero(root.lp.x > 1e-6)), 1)
 
 
-def _branch(root: Root, count: float = math.inf, pivots: float = math.inf) -> None:
-    """Branch on about `count` of the LP's favourite columns, or on all if they are not many more."""
-    from survnet.engine.scip import branch_and_cut
+def _branch(root: Root, count: float = math.inf, pivots: float = math.inf) -> bool:
+    """Branch on about `count` of the LP's favourite columns, or on all if they are not many more. True if it ends."""
+    from survnet.engine.scip import Stop, branch_and_cut
 
     assert root.columns is not None
     whole = 2 * count >= len(root.columns)
     columns, excluded_bound = (root.columns, root.excluded_bound) if whole else root.core(int(count))
-    branch_and_cut(root.context, columns, root.lp.tight_cuts(), excluded_bound, pivots)
-    root.done |= whole and pivots == math.inf
+    restart = root.lp.bound + _RESTART_GAP * (root.incumbent.cost - root.lp.bound) if pivots == math.inf else 0
+    finished = branch_and_cut(root.context, columns, root.lp.tight_cuts(), excluded_bound, Stop(pivots, restart))
+    root.done |= whole and finished
+    return finished
 
 
 def _search_core(root: Root, heuristics: Heuristics) -> None:
@@ -108,9 +117,13 @@ def _search_core(root: Root, heuristics: Heuristics) -> None:
     if 2 * count < len(root.columns):
         _branch(root, count, _CORE_PIVOTS)
         _rebuild_regions(root.incumbent, heuristics)
-        root.fix_by_reduced_cost()
-        root.strengthen(thorough=True)
-        root.fix_by_reduced_cost()
+        _tighten(root)
+
+
+def _tighten(root: Root) -> None:
+    root.fix_by_reduced_cost()
+    root.strengthen(thorough=True)
+    root.fix_by_reduced_cost()
 
 
 def _rebuild_regions(incumbent: Incumbent, heuristics: Heuristics) -> None:
