@@ -171,7 +171,7 @@ def prize_bounds(case, rng):
     problem, incumbent = case.problem, above_the_optimum(case, poor=True)
     if problem.network.directed or prize_commodities.constraint_with_prizes(problem) is None:
         return Counter()
-    flows = prize_bound.PrizeFlows(incumbent, Run(SECONDS))
+    flows = prize_bound.PrizeFlows(incumbent, Run(SECONDS), prize_commodities.Branch())
     for _ in range(rng.randrange(14)):
         flows.improve()
     assert flows.bound <= case.optimum, "the prizes' flow bound lost the optimum"

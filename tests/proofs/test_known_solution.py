@@ -21,8 +21,8 @@ REACH = {
     "risks": GENERAL | {"partition": 3, "branched": 4},
     "function": GENERAL | {"branched": 4},
     "scenarios": GENERAL | {"detours": 2, "feeder cuts": 2, "branched": 5},
-    "streets": {"presolve": 20, "cut": 20, "moat": 5, "fixing": 20},
-    "larger": {"fixing": 3, "SCIP": 1, "branched": 1},
+    "streets": {"early branching": 10, "presolve": 20, "cut": 20, "moat": 5, "fixing": 20},
+    "larger": {"dead end": 1, "fixing": 3, "SCIP": 1, "branched": 1},
     "steiner": {
         f"Steiner {step}": 5 for step in ("reduction", "ascent", "bound", "subsets", "cuts", "node", "branching")
     },
@@ -46,6 +46,10 @@ def test_no_step_loses_the_optimum(family):
     reached = sum((trials.try_case(draw_case(family, seed), seed) for seed in range(SEEDED[family])), Counter())
     assert reached["infeasible"] <= SEEDED[family] / (2 if "rules" in family else 8)
     assert not Counter(REACH[family]) - reached, dict(reached)
+
+
+def test_a_limit_cut_is_not_taken_for_a_zero_half_cut():
+    assert trials.try_case(draw_case("rules", 970409182147), 970409182147)["limit cut"]
 
 
 @pytest.mark.parametrize("family", ["levels", "pairs", "risks", "mixture"])

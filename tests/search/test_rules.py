@@ -20,6 +20,7 @@ from survnet.relaxations import RELAXATIONS
 from survnet.run import Run
 from survnet.search.rules import prize_bound
 from survnet.search.rules import solver as rules
+from survnet.search.rules.prize_commodities import Branch
 from survnet.verify.best_effort.lowering import relax
 
 
@@ -151,7 +152,14 @@ def test_the_flows_and_their_core_serve_a_street_map_within_a_budget(monkeypatch
     assert 0.6 * result.objective < max(bounds) <= result.objective
 
 
-def test_the_far_sites_and_the_dives_keep_the_bound_true():
+def bounded(incumbent, branch):
+    flows = prize_bound.PrizeFlows(incumbent, Run(), branch)
+    for _ in range(16):
+        flows.improve()
+    return flows
+
+
+def test_the_far_sites_and_the_branches_keep_the_bound_true():
     reached = Counter()
     for seed in range(60):
         rng = random.Random(seed)
@@ -159,16 +167,19 @@ def test_the_far_sites_and_the_dives_keep_the_bound_true():
         network = sn.Network.from_links([(u, v, rng.randint(1, 20)) for u, v in ends])
         hubs, sites = [0, 1][: rng.randint(1, 2)], range(2, 7)
         paths, prizes = {v: rng.choice([1, 2, 2]) for v in sites}, {v: rng.randint(1, 9) for v in sites}
+        prizes = dict(list(prizes.items())[seed % 3 == 0 :])
         asked = sn.Rooted(roots=hubs, paths=paths, prizes=prizes, separate_roots=len(hubs) > 1 and seed % 2 == 0)
         incumbent = Incumbent(problem := sn.Problem(network, asked, budget=rng.randint(15, 50)))
-        optimum = BruteForce(problem).optimum()[0]
+        if (optimum := BruteForce(problem).optimum()[0]) == math.inf:
+            continue
         # With too low an objective, the optimum may serve no far site.
         incumbent.solution = Solution(Design.of(), rng.choice([optimum + 1, optimum / 2]), None)
-        flows = prize_bound.PrizeFlows(incumbent, Run())
-        for _ in range(16):
-            flows.improve()
-            reached["dive"] += flows.ends_dive
+        flows = bounded(incumbent, Branch())
         assert flows.bound <= optimum
+        below = [bounded(incumbent, branch).bound for branch in flows.branches()]
+        assert min(below, default=0) <= optimum
+        reached["raised by a split"] += len(below) == 2 and min(below) > flows.bound
+        reached["required site"] += len(prizes) < len(sites) and (flows.form.far_prizes < math.inf or bool(below))
         reached["far"] += flows.form.far_prizes < math.inf
         reached["held by the far prizes"] += flows.bound > 0.999 * flows.form.far_prizes
     assert min(reached.values()) >= 5, reached

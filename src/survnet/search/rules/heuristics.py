@@ -21,6 +21,8 @@ _STEPS, _QUICK_STEPS, _MOST_LINKS = 5000, 1000, 2000
 # Annealing begins by accepting losses of this share of what an average site costs.
 _HOTTEST = 0.1
 _IDLE_CYCLES, _MOST_DESCENT_SLICES = 3, 20
+# Longer annealing after a rounding seldom gains, and slows the thread that raises the bound.
+_FOLLOWING_SLICES = 12
 # A rounding serves the sites that go unserved by less than this.
 _MOST_UNSERVED = (0.5, 0.95, 0.1)
 
@@ -51,12 +53,12 @@ def anneal(own: Incumbent, _: list[Design], run: Run) -> Slices:
 def follow_point(
     bought: Floats, sites: Ints, unserved: Floats, own: Incumbent, elite: list[Design], run: Run
 ) -> Slices:
-    """Round a point on the listed links in a few ways, and go on from the best."""
+    """Round a point on the listed links in a few ways, and anneal the best for a while."""
     service = Service(own.problem)
     for turn, most in enumerate(_MOST_UNSERVED):
         wanted = _most_served(service, sites, unserved, most)
         yield from _descend(Plan(service, own.network.listed, run, run.random(turn), wanted), bought)
-    yield from anneal(own, elite, run)
+    yield from itertools.islice(anneal(own, elite, run), _FOLLOWING_SLICES)
 
 
 def follow_designs(designs: list[Design], own: Incumbent, elite: list[Design], run: Run) -> Slices:

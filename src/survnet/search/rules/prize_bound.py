@@ -1,4 +1,4 @@
-"""The flow bound for optional sites: steers the worth of a prize to the budget, and dives for designs."""
+"""The flow bound for optional sites: steers the worth of a prize to the budget, and says where to branch."""
 
 import math
 
@@ -8,16 +8,19 @@ from survnet.engine.incumbent import Incumbent
 from survnet.model import Floats, Ints, Problem
 from survnet.run import Run
 from survnet.search.flow_bound import FlowBound
-from survnet.search.rules.prize_commodities import constraint_with_prizes, prize_commodities
+from survnet.search.rules.prize_commodities import Branch, constraint_with_prizes, prize_commodities
 
 # Below this the cut LP does well by itself. Above it, sites times links, a step takes too long.
 _FEWEST_LINKS, _MOST_FLOWS = 300, 4_000_000
 # The point follows the worth slowly. So the worth waits for so many runs, and then moves by this share of the excess.
 # The share halves whenever the cost crosses the budget.
 _SETTLING_RUNS, _DRIFT = 7, 0.3
-_NEAR = 0.03
-# A dive begins once so many runs have added less than this share to the bound. It makes a prize so many times larger.
-_DIVE_RUNS, _DIVE_GAIN, _DIVE_BOOST = 3, 0.04, 100
+# The far sites are chosen anew once fewer would do by this much.
+_STALE = 1.2
+# It has stalled once so many runs have added less than this share to the bound, and its cost is this near the budget.
+_STALL_RUNS, _STALL_GAIN, _NEAR = 3, 0.02, 0.12
+# A site that the point serves by a share between these is torn.
+_LEAST_SERVED, _MOST_SERVED = 0.05, 0.8
 
 
 def suits_prize_flows(problem: Problem) -> bool:
@@ -28,12 +31,12 @@ def suits_prize_flows(problem: Problem) -> bool:
 
 
 class PrizeFlows(FlowBound):
-    def __init__(self, incumbent: Incumbent, run: Run) -> None:
-        self.form = form = prize_commodities(incumbent)
+    def __init__(self, incumbent: Incumbent, run: Run, branch: Branch) -> None:
+        self.form = form = prize_commodities(incumbent, branch)
+        self._incumbent, self._branch = incumbent, branch
         super().__init__(form, run, sources=1)
         self._listed, self._worth, self._excess, self._drift = len(incumbent.network.listed), form.worth, 0.0, _DRIFT
-        self._dived = _SETTLING_RUNS
-        self._unserved, self._boost = np.zeros(len(form.sites)), np.ones(len(form.sites))
+        self._served = np.zeros(len(form.sites))
 
     def point(self) -> tuple[Floats, Ints, Floats]:
         """The copies bought of each listed link, the optional sites, and how far each of those goes unserved."""
@@ -46,16 +49,10 @@ class PrizeFlows(FlowBound):
         return len(self._history)
 
     @property
-    def is_near(self) -> bool:
-        """Whether the point's value, with the budget priced in, is near the bound; in a dive, its cost the budget."""
-        if self._dived > _SETTLING_RUNS:
-            return abs(self._excess) < 3 * _NEAR
-        value = self._x @ self._edges.cost - self.form.refund - (self.form.budget or 0)
-        return bool(abs(value / self._worth - self.bound) < _NEAR * self.bound)
-
-    @property
-    def ends_dive(self) -> bool:
-        return _SETTLING_RUNS < self._dived == self._runs - _DIVE_RUNS
+    def stalled(self) -> bool:
+        if self._runs <= _SETTLING_RUNS + _STALL_RUNS or abs(self._excess) > _NEAR:
+            return False
+        return self.bound < self._history[-1 - _STALL_RUNS][0] * (1 + _STALL_GAIN)
 
     def improve(self) -> float:
         seconds, form, cost = super().improve(), self.form, self._edges.cost
@@ -64,18 +61,24 @@ class PrizeFlows(FlowBound):
             excess = float(np.clip(spent / max(form.budget, 1e-9) - 1, -0.4, 0.4))
             self._drift *= 0.5 if excess * self._excess < 0 else 1
             self._worth, self._excess = self._worth * math.exp(-self._drift * excess), excess
-            self._dive()
-            cost[-len(form.sites) :] = self._worth * form.prize * self._boost
+            self._served = (self._served + 1 - self.point()[2]) / 2
+            cost[-len(form.sites) :] = self._worth * form.prize
         return seconds
 
-    def _dive(self) -> None:
-        """Where the point buys a share of a far village, insist on one site, which shows the design that goes there.
+    def branches(self) -> list[Branch]:
+        """Branches that hold all of this one's designs and would be bounded higher, if any.
 
-        The bound stays true, since it reads the real prizes.
+        Where the point buys a share of the way to a far village, a design serves some site out there, or none.
         """
-        form, self._unserved = self.form, (self._unserved + self.point()[2]) / 2
-        torn = (np.abs(self._unserved - 0.5) < 0.35) & (self._boost == 1)
-        stalled = self.bound < self._history[-1 - _DIVE_RUNS][0] * (1 + _DIVE_GAIN)
-        if stalled and self._runs > self._dived + _DIVE_RUNS and form.prize[torn].sum() > self.bound / 4:
-            self._boost[np.argmax(form.prize * form.distance * torn)] = _DIVE_BOOST
-            self._dived, self._drift = self._runs, _DRIFT
+        form, branch = self.form, self._branch._replace(worth=self._worth)
+        enough = self._incumbent.cost - form.closed_prizes
+        if math.inf > form.far_prizes > _STALE * enough + form.prize.max():
+            return [branch]
+        distance = form.distances(form.sites[form.on_rings & (self._served > _MOST_SERVED)])
+        torn = form.on_rings & (self._served > _LEAST_SERVED) & (distance > 0)
+        far = form.on_rings & (distance > distance[torn].max(initial=0) / 2)
+        sites, still_wanted = form.sites[far], np.setdiff1d(branch.wanted, form.sites[far])
+        # If all that is wanted lies out there, one branch would be this one again.
+        if not torn.any() or far.all() or (len(branch.wanted) and not len(still_wanted)):
+            return []
+        return [Branch(np.union1d(branch.closed, sites), still_wanted, self._worth), branch._replace(wanted=sites)]

@@ -10,23 +10,34 @@ the candidates up to itself, since the first served one is the root.
 
 Under a budget the LP would buy a share of a large design, and so pay only a share of the long way from a remote hub.
 But a design that beats the incumbent serves one of the *far* sites, and one more flow pays for that way in full.
+A *branch* leaves some sites out, or takes sites of its own as the far ones.
 """
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from survnet._native import flow
 from survnet.engine.incumbent import Incumbent
 from survnet.graph.flow import FlowDemands
-from survnet.model import NO_INTS, Floats, Ints, Links, Problem, listed_links
+from survnet.model import NO_INTS, Floats, Ints, Links, Mask, Problem, listed_links
 from survnet.model.precision import padded
 from survnet.requirements.service.constraint import ServiceConstraint
 from survnet.requirements.table import constraints_of
 from survnet.search.commodities import Commodities, offers
 
 _MARGIN = 1e-9
+
+
+class Branch(NamedTuple):
+    """The designs that serve none of the `closed` sites, and one of the `wanted` ones if there are any."""
+
+    closed: Ints = NO_INTS
+    wanted: Ints = NO_INTS
+    # What a prize was worth in the branch above.
+    worth: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +47,14 @@ class PrizeCommodities(Commodities):
     offered: int
     sites: Ints
     prize: Floats
-    distance: Floats
+    # Those that may be the far ones.
+    on_rings: Mask
+    starts: Ints
     worth: float
     refund: float
     budget: float | None
     far_prizes: float
+    closed_prizes: float
 
     def bound(self, value: Floats) -> float:
         price = np.maximum(value[self.side == 1], 0) * (1 - _MARGIN)
@@ -51,7 +65,11 @@ class PrizeCommodities(Commodities):
         order = np.argsort(price / np.maximum(self.prize, 1e-100))
         spent = np.cumsum(price[order]) + certain - padded(self.budget)
         left_out = np.clip(spent / np.maximum(price[order], 1e-100), 0, 1)
-        return min(float(left_out @ self.prize[order]), self.far_prizes)
+        return self.closed_prizes + min(float(left_out @ self.prize[order]), self.far_prizes)
+
+    def distances(self, served: Ints) -> Floats:
+        """Of each site, from the hubs and these nodes."""
+        return _distances(self.n, self.edges.take(np.arange(self.offered)), np.append(self.starts, served))[self.sites]
 
 
 def constraint_with_prizes(problem: Problem) -> ServiceConstraint | None:
@@ -59,7 +77,7 @@ def constraint_with_prizes(problem: Problem) -> ServiceConstraint | None:
     return next((each for each in served if each.site_levels()[each.optional].any()), None)
 
 
-def prize_commodities(incumbent: Incumbent) -> PrizeCommodities:
+def prize_commodities(incumbent: Incumbent, branch: Branch) -> PrizeCommodities:
     """The incumbent must have a design, which sets the first worth and the far sites."""
     problem, network, own = incumbent.problem, incumbent.network, constraint_with_prizes(incumbent.problem)
     assert own is not None and incumbent.design is not None
@@ -68,19 +86,22 @@ def prize_commodities(incumbent: Incumbent) -> PrizeCommodities:
     level[own.listed.sink] = own.listed.need
     level = level if own.level is None else own.level
     sites, required = np.flatnonzero(own.optional & (level > 0)), np.flatnonzero(~own.optional & (level > 0))
+    sites, closed_prizes = np.setdiff1d(sites, branch.closed), float(prize[branch.closed].sum())
     won = prize.sum() - prize[incumbent.design.unserved].sum()
-    worth = 1.0 if budget is None else 1.15 * max(budget, 1e-9) / max(won, prize.mean(), 1e-9)
+    worth = 1.0 if budget is None else branch.worth or 1.15 * max(budget, 1e-9) / max(won, prize.mean(), 1e-9)
     starts, fee = own.hubs, 0.0
     if own.level is not None:
         starts = _most_central_first(n, edges, own.candidates, level, prize)
         fee = (len(starts) > 1) * max(worth * won, network.price(incumbent.design)) / 4 / own.most
-    distance, far = np.bincount(*_distances(n, edges, starts), n).astype(np.float64), NO_INTS
-    if budget is not None and own.level is None and not len(required):
-        # A single path must follow the orientation, which this flow runs against.
-        far = _farthest(sites[level[sites] > 1], distance, prize, incumbent.cost)
+    # A single path must follow the orientation, which the far flow runs against.
+    on_rings = (level[sites] > 1) & (budget is not None and (own.level is None or len(starts) == 1))
+    far, far_prizes = branch.wanted, math.inf
+    if not len(far):
+        far = _farthest(sites[on_rings], _distances(n, edges, starts), prize, incumbent.cost - closed_prizes)
+        far_prizes = float(prize[far].sum()) if len(far) else math.inf
     sources = n + np.arange(len(starts)) * (not len(far))
     if len(far):
-        own_flows = _with_far_flow(n, far, sites, level)
+        own_flows = _with_far_flow(n, far, np.append(required, sites), level)
     else:
         own_flows = _from_sources(sources, starts if fee else None, required, sites, level)
     bypass, count = n + len(starts) + 2 * np.arange(len(sites)), len(sites)
@@ -109,11 +130,13 @@ def prize_commodities(incumbent: Incumbent) -> PrizeCommodities:
         offered=len(edges),
         sites=sites,
         prize=prize[sites],
-        distance=distance[sites],
+        on_rings=on_rings,
+        starts=starts,
         worth=worth,
         refund=fee * own.most,
         budget=budget,
-        far_prizes=float(prize[far].sum()) if len(far) else math.inf,
+        far_prizes=far_prizes,
+        closed_prizes=closed_prizes,
     )
 
 
@@ -149,15 +172,19 @@ def _farthest(sites: Ints, distance: Floats, prize: Floats, enough: float) -> In
     return far[: count if count <= len(far) else 0]
 
 
-def _distances(n: int, edges: Links, starts: Ints) -> tuple[Ints, Floats]:
-    return flow.shortest_paths(n, edges.source, edges.target, edges.cost, starts, math.inf, n)
+def _distances(n: int, edges: Links, starts: Ints) -> Floats:
+    """Nodes out of reach get 0."""
+    nodes, distance = flow.shortest_paths(n, edges.source, edges.target, edges.cost, starts, math.inf, n)
+    return np.bincount(nodes, distance, n).astype(np.float64)
 
 
 def _most_central_first(n: int, edges: Links, candidates: Ints, level: Ints, prize: Floats) -> Ints:
     """By falling level. The bound is tight if the first is surely served, so that one has the most prizes nearby."""
     nearness = np.zeros(len(candidates))
     for i in range(len(candidates) * (len(candidates) > 1)):
-        nodes, distance = _distances(n, edges, candidates[i : i + 1])
+        nodes, distance = flow.shortest_paths(
+            n, edges.source, edges.target, edges.cost, candidates[i : i + 1], math.inf, n
+        )
         nearness[i] = prize[nodes] @ (1 / (distance + distance.mean() / 10 + 1e-9))
     # A candidate that must be served stays the last.
     is_last = np.arange(len(candidates)) == len(candidates) - 1

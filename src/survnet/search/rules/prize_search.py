@@ -1,5 +1,8 @@
 """The steps of the search that only a problem with prizes takes."""
 
+import itertools
+import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -14,12 +17,17 @@ from survnet.search.parts import Search
 from survnet.search.rules.heuristics import RuleHeuristics, follow_designs, follow_point
 from survnet.search.rules.multipliers import suits_multipliers, trees_around_the_budget
 from survnet.search.rules.prize_bound import PrizeFlows, suits_prize_flows
+from survnet.search.rules.prize_commodities import Branch
 from survnet.search.steiner import prizes
 
 # With very many sites, the Steiner solver gets this share of the time left.
 _TREE_SHARE = 0.25
 _FIRST_POINT_SECONDS, _POINT_GROWTH = 2.0, 1.6
-_CORE_SECONDS = 4
+_PLANNING_SECONDS, _CORE_SECONDS = 0.5, 4
+# Each branch starts its flows afresh, so after so many the cut LP takes over.
+_MOST_SPLITS = 12
+# A branch that is taken up again gets at least so many runs.
+_FEWEST_RUNS = 8
 
 
 def search_trees(run: Run, own: Incumbent) -> None:
@@ -51,20 +59,44 @@ def _bound_by_trees(default: Search, run: Run, own: Incumbent, heuristics: RuleH
 
 
 def _bound_by_flows(default: Search, run: Run, own: Incumbent, heuristics: RuleHeuristics) -> None:
-    """Its point is handed to the heuristics ever more rarely."""
+    """Raise the lowest bound among the branches, until that one has settled and cannot be split."""
     # Under a budget, the flows start from the worth that a prize has in a fair design.
-    heuristics.spend(_FIRST_POINT_SECONDS * (own.problem.budget is not None))
-    flows, spent, due = PrizeFlows(own, run), 0.0, _FIRST_POINT_SECONDS
-    while not (flows.settled or own.proven):
+    heuristics.spend(_PLANNING_SECONDS * (own.problem.budget is not None))
+    waiting: list[tuple[float, Branch | PrizeFlows]] = [(0.0, Branch())]
+    splits = 0
+    while not own.proven:
+        waiting.sort(key=lambda each: -each[0])
+        least, flows = waiting.pop()
+        if isinstance(flows, Branch):
+            flows = PrizeFlows(own, run, flows)
+        else:
+            heuristics.start(partial(follow_point, *flows.point()), everywhere=True)
+            _search_core(default, flows.point()[0], run, own)
+            run.check()
+            # A branch that is still below the one it came from has not converged.
+            if splits < _MOST_SPLITS and flows.bound >= least and (branches := flows.branches()):
+                waiting, splits = waiting + [(least, each) for each in branches], splits + 1
+                continue
+            if flows.settled:
+                return
+        others = min((bound for bound, _ in waiting), default=math.inf)
+        for bound in _until_stalled(flows, own, heuristics):
+            own.raise_bound(min(least := max(least, bound), others))
+        waiting.append((least, flows))
+
+
+def _until_stalled(flows: PrizeFlows, own: Incumbent, heuristics: RuleHeuristics) -> Iterator[float]:
+    """Yield the bound after each run. The point is handed to the heuristics ever more rarely."""
+    spent, due = 0.0, _FIRST_POINT_SECONDS
+    for count in itertools.count(1):
         spent += (seconds := flows.improve())
-        own.raise_bound(flows.bound)
+        yield flows.bound
         heuristics.spend(seconds)
-        if spent > due or flows.settled or flows.ends_dive:
+        if own.prunes(flows.bound) or flows.settled or (flows.stalled and count >= _FEWEST_RUNS):
+            return
+        if spent > due:
             heuristics.start(partial(follow_point, *flows.point()), everywhere=True)
             due = _POINT_GROWTH * spent
-            if flows.is_near:
-                _search_core(default, flows.point()[0], run, own)
-                run.check()
 
 
 def _search_core(default: Search, bought: Floats, run: Run, own: Incumbent) -> None:
