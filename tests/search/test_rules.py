@@ -6,6 +6,7 @@ import random
 from collections import Counter
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import pytest
 from rule_cases import rule_problem
@@ -196,3 +197,11 @@ def test_published_optima(data, folder, names):
         result = sn.solve(problem := sn.read(data / folder / row["file"]))
         optimum = float(row["optimum"]) if folder == "prizes" else sum(problem.prizes.values()) - float(row["revenue"])
         assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, abs=1e-5))
+
+
+def test_a_graphs_node_attributes_are_rules_only_on_request():
+    graph = nx.Graph([("a", "b", {"cost": 1}), ("b", "c", {"cost": 1}), ("a", "c", {"cost": 5})])
+    graph.nodes["b"]["cost"] = 9
+    for options, cost in (({}, 2), ({"node_rules": True}, 5)):
+        network = sn.Network.from_networkx(graph, **options)
+        assert sn.solve(sn.Problem(network, sn.Connect(1, nodes=["a", "c"]))).cost == cost

@@ -140,7 +140,7 @@ def _known_fields(
     return fields
 
 
-def from_networkx(graph: Any, cost: str, max_copies: int | None) -> Network:
+def from_networkx(graph: Any, cost: str, max_copies: int | None, node_rules: bool) -> Network:
     if not hasattr(graph, "is_directed"):
         raise InputError(f"expected a NetworkX graph, not a {type(graph).__name__}")
     collector = LinkCollector(graph.nodes, max_copies)
@@ -157,7 +157,7 @@ def from_networkx(graph: Any, cost: str, max_copies: int | None) -> Network:
         collector.add(source, target, data[cost], data, "the edge")
         if isinstance(length := data.get("length"), Real) and 0 <= float(length) <= MAX_COST:
             collector.measure(float(length), "the edge")
-    for label, data in graph.nodes(data=True):
+    for label, data in graph.nodes(data=True) if node_rules else ():
         # An attribute of another type, such as transit="bus", means something else.
         if rules := {key: data[key] for key in NodeRules._fields if isinstance(data.get(key), Real | np.bool_)}:
             collector.rule(label, rules)

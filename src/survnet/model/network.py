@@ -121,14 +121,17 @@ class Network:
         return builders.from_links(links, nodes, directed, max_copies)
 
     @classmethod
-    def from_networkx(cls, graph: Any, cost: str = "cost", *, max_copies: int | None = 1) -> "Network":
+    def from_networkx(
+        cls, graph: Any, cost: str = "cost", *, max_copies: int | None = 1, node_rules: bool = False
+    ) -> "Network":
         """A network from any NetworkX graph. Its other attributes come back in `Result.to_networkx`.
 
         Args:
-            graph: Edges may carry `max_copies`, `existing`, `risks` and `length`. Nodes may carry `cost`, `transit`,
-                `max_degree`, and `x` and `y`, `lon` and `lat`, or `pos`.
+            graph: Edges may carry `max_copies`, `existing`, `risks` and `length`. Nodes may carry `x` and `y`,
+                `lon` and `lat`, or `pos`.
             cost: The edge attribute that prices a link.
             max_copies: The copy limit of edges that state none; None is unlimited.
+            node_rules: Whether the nodes' `cost`, `transit` and `max_degree` are rules, rather than mere attributes.
 
         >>> import networkx as nx
         >>> Network.from_networkx(nx.Graph([("a", "b", {"km": 3}), ("b", "c", {"km": 4})]), cost="km")
@@ -136,7 +139,7 @@ class Network:
         """
         from survnet.model import builders
 
-        return builders.from_networkx(graph, cost, max_copies)
+        return builders.from_networkx(graph, cost, max_copies, node_rules)
 
     @classmethod
     def from_points(
