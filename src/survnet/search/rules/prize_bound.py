@@ -19,7 +19,7 @@ _SETTLING_RUNS, _DRIFT = 7, 0.3
 _STALE = 1.2
 # It has stalled once so many runs have added less than this share to the bound, and its cost is this near the budget.
 _STALL_RUNS, _STALL_GAIN, _NEAR = 3, 0.02, 0.12
-# A site that the point serves by a share between these is torn.
+# The point takes no interest in a site that it serves by less than the first share, and is sure of one past the second.
 _LEAST_SERVED, _MOST_SERVED = 0.05, 0.8
 
 
