@@ -292,7 +292,7 @@ def _watch_engine(watch):
         watch.reached["branched"] += model.model.getNTotalNodes() > 1
 
     @watch.after(branch_and_bound, "_solve_node")
-    def _(outcome, context, lp, box, _allowed):
+    def _(outcome, context, lp, box, *_):
         bound, children = outcome
         watch.reached["branched"] += len(children) > 1
         if is_sought(context) and lies_in(lp.formulation, lp.columns.bounded(*box)):

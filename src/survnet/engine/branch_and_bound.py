@@ -22,8 +22,8 @@ from survnet.graph.trees import runs
 from survnet.model import Floats
 
 _FRACTIONAL = 1e-6
-# A node gets so many rounds of strengthening, while each closes this share of its gap.
-_MOST_ROUNDS, _LEAST_GAIN = 3, 0.1
+# A node is strengthened while each round closes this share of its gap.
+_LEAST_GAIN = 0.1
 
 Box = tuple[Floats, Floats]
 
@@ -41,11 +41,11 @@ def branch_and_bound(context: SearchContext, columns: Columns, first: Sequence[C
 
 
 def tree_bounds(
-    context: SearchContext, lp: CutLP, excluded_bound: float, allowed: Columns | None = None
+    context: SearchContext, lp: CutLP, excluded_bound: float, allowed: Columns | None = None, rounds: int = 0
 ) -> Iterator[float]:
     """Search the designs on the LP's own columns, best bound first. Yield the least open bound before each node.
 
-    If those come sorted as `allowed`, each node is strengthened.
+    If those come sorted as `allowed`, each node gets up to so many rounds of strengthening.
     """
     incumbent, diving = context.incumbent, context.incumbent.design is None
     age = itertools.count(0, -1)
@@ -56,18 +56,19 @@ def tree_bounds(
         least, _, box = heapq.heappop(waiting)
         incumbent.raise_bound(min(least, excluded_bound))
         yield least
-        bound, children = _solve_node(context, lp, box, allowed)
+        bound, children = _solve_node(context, lp, box, allowed, rounds)
         for child in children:
             heapq.heappush(waiting, (least if diving else max(least, bound), next(age), child))
     incumbent.raise_bound(excluded_bound)
 
 
-def _solve_node(context: SearchContext, lp: CutLP, box: Box, allowed: Columns | None) -> tuple[float, list[Box]]:
+def _solve_node(
+    context: SearchContext, lp: CutLP, box: Box, allowed: Columns | None, rounds: int
+) -> tuple[float, list[Box]]:
     """A bound on the designs within the box, and smaller boxes that hold all that beat the incumbent."""
     lp.set_bounds(*box)
     _converge(context, lp)
-    if allowed is not None:
-        _strengthen(context, lp, allowed)
+    _strengthen(context, lp, allowed, rounds)
     if not lp.feasible:
         return math.inf, []
     units, reduced = lp.local_bound()
@@ -83,9 +84,9 @@ def _solve_node(context: SearchContext, lp: CutLP, box: Box, allowed: Columns | 
     return units * lp.unit, _split(lp, fixed.lower, fixed.upper)
 
 
-def _strengthen(context: SearchContext, lp: CutLP, allowed: Columns) -> None:
+def _strengthen(context: SearchContext, lp: CutLP, allowed: Columns | None, rounds: int) -> None:
     incumbent = context.incumbent
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(rounds):
         if not lp.feasible or incumbent.prunes((before := lp.value) * lp.unit):
             return
         if not lp.add_cuts(context.strengthen(replace(lp.query(), in_tree=True), allowed)):

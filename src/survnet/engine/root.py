@@ -1,12 +1,14 @@
 """The root of the exact search: raise the LP bound, and rule out the columns that it shows to be too dear."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from survnet.engine.branch_and_bound import tree_bounds
 from survnet.engine.columns import Columns
 from survnet.engine.context import SearchContext
+from survnet.engine.cut import Cut
 from survnet.engine.cut_lp import CutLP
 from survnet.model import Links, SolverError
 
@@ -22,16 +24,20 @@ _MOST_COLUMNS = 300_000
 # Branching needs every column that is left, so it is tried only if they are at most so many times the LP's.
 _MOST_GROWTH = 1.5
 # It goes on while four times the nodes leave no more than this share of the gap.
-_FEWEST_NODES, _GAP_LEFT = 16, 0.7
+_GAP_LEFT = 0.7
+# The fewest nodes, and each one's rounds of strengthening. Among moats a cut takes many pivots.
+_BRANCHING, _BRANCHING_AMONG_MOATS = (16, 3), (32, 1)
 
 
 class Root:
     """After fixing, a design that beats the incumbent lies on `columns`, or costs `excluded_bound` or more."""
 
-    def __init__(self, context: SearchContext, start: Links) -> None:
+    def __init__(self, context: SearchContext, start: Links, moats: Sequence[Cut] = ()) -> None:
         self.context, self.incumbent = context, context.incumbent
+        self._fewest_nodes, self._node_rounds = _BRANCHING_AMONG_MOATS if moats else _BRANCHING
         self.lp = CutLP.on_links(context.formulation, start, context.run)
         self.lp.effort, self.lp.idlest = context.formulation.effort, _IDLEST
+        self.lp.add_cuts(moats)
         self.columns: Columns | None = None
         self.excluded_bound = self._fixed_at = math.inf
         self.done = self.incumbent.proven
@@ -100,14 +106,11 @@ class Root:
             return
         lp.add_columns(columns.take(lp.columns.positions(columns) < 0))
         box, cuts, lp.pricing = (lp.columns.lower, lp.columns.upper), lp.tight_cuts(), False
-        for bound in tree_bounds(self.context, lp, self.excluded_bound, columns):
+        for bound in tree_bounds(self.context, lp, self.excluded_bound, columns, self._node_rounds):
             bounds.append(bound)
             count, cost = len(bounds), self.incumbent.cost
-            if (
-                count >= _FEWEST_NODES
-                and count.bit_count() == 1
-                and cost - bound > _GAP_LEFT * (cost - bounds[count // 4])
-            ):
+            is_due = count >= self._fewest_nodes and count.bit_count() == 1
+            if is_due and cost - bound > _GAP_LEFT * (cost - bounds[count // 4]):
                 break
         else:
             self.done = True

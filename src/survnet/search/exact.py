@@ -64,11 +64,9 @@ def prove(problem: Problem, run: Run, incumbent: Incumbent, heuristics: Heuristi
 def _solved_root(context: SearchContext, heuristics: Heuristics) -> Root:
     cuts = opening_cuts(context, partial(_follow, context.incumbent, heuristics))
     links = context.incumbent.network.listed
-    root = Root(context, links.take(links.cost <= context.incumbent.cost) if cuts else opening_links(context))
-    root.lp.add_cuts(cuts)
+    root = Root(context, links.take(links.cost <= context.incumbent.cost) if cuts else opening_links(context), cuts)
     root.converge()
     root.round()
-    # Among moats each parity cut takes many pivots, and a branch on a long run gains more.
     if not cuts and root.strengthen():
         root.round()
     root.fix_by_reduced_cost()
