@@ -15,6 +15,8 @@ from survnet.run import OutOfTimeError, Run
 _PIVOTS_BETWEEN_ROUNDINGS = 1000
 # Pivots stand in for the clock. These are low guesses, so that the second thread is seldom waited for.
 _SECONDS_PER_PIVOT, _SECONDS_PER_PIVOT_AND_LINE = 3e-5, 1.5e-8
+# The LP of a large point set is so sparse that a pivot touches little of it.
+_MOST_POINT_LINES = 8000
 # Zero-half cuts are dense, and finding them takes time cubic in the rows.
 _MOST_ZERO_HALF_COLUMNS, _MOST_ZERO_HALF_ROWS = 60_000, 4000
 
@@ -71,7 +73,8 @@ class SearchContext:
     def spend(self, pivots: int, size: int) -> None:
         """Count simplex pivots on an LP of so many rows and columns."""
         self._pivots += pivots
-        self.work(pivots * (_SECONDS_PER_PIVOT + size * _SECONDS_PER_PIVOT_AND_LINE))
+        lines = size if self.formulation.problem.network.complete is None else min(size, _MOST_POINT_LINES)
+        self.work(pivots * (_SECONDS_PER_PIVOT + lines * _SECONDS_PER_PIVOT_AND_LINE))
 
     def work(self, seconds: float) -> None:
         """Count work that stands for so many seconds."""
