@@ -61,12 +61,19 @@ public:
 
 private:
     static constexpr size_t kMostListed = 400;
+    // Lists may be long while they are few. At some 100 bytes a path, they stay under 200 MB in all.
+    static constexpr size_t kLongList = 40'000, kShortList = 4000, kPathsInLongLists = 600'000;
 
     const ListedPaths* listed(const Demand& demand) {
         const std::pair ends{demand.source, demand.sink};
         if (demand.need > 2 || (listed_.size() >= kMostListed && !listed_.count(ends))) return nullptr;
-        if (!listed_.count(ends) && finder_.source() != demand.source) finder_.aim(demand.source);
-        const ListedPaths& paths = listed_.try_emplace(ends, finder_, demand.sink).first->second;
+        if (!listed_.count(ends)) {
+            if (finder_.source() != demand.source) finder_.aim(demand.source);
+            const size_t most = paths_tried_ < kPathsInLongLists ? kLongList : kShortList;
+            const ListedPaths& fresh = listed_.try_emplace(ends, finder_, demand.sink, most).first->second;
+            paths_tried_ += fresh.complete ? fresh.size() : most;
+        }
+        const ListedPaths& paths = listed_.at(ends);
         return paths.complete ? &paths : nullptr;
     }
     void set(size_t first, size_t last, bool present) {
@@ -91,6 +98,7 @@ private:
     verify::LimitedPaths finder_;
     std::vector<int64_t> copies_;
     std::map<std::pair<int, int>, ListedPaths> listed_;
+    size_t paths_tried_ = 0;
     const Clock* clock_ = nullptr;
     Demand demand_{};
     std::vector<int> order_, blocking_;
