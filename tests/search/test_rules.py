@@ -21,7 +21,7 @@ from survnet.relaxations import RELAXATIONS
 from survnet.run import Run
 from survnet.search.rules import prize_bound
 from survnet.search.rules import solver as rules
-from survnet.search.rules.prize_commodities import Branch
+from survnet.search.rules.prize_commodities import Branch, prize_commodities
 from survnet.verify.best_effort.lowering import relax
 
 
@@ -184,6 +184,23 @@ def test_the_far_sites_and_the_branches_keep_the_bound_true():
         reached["far"] += flows.form.far_prizes < math.inf
         reached["held by the far prizes"] += flows.bound > 0.999 * flows.form.far_prizes
     assert min(reached.values()) >= 5, reached
+
+
+def test_a_steered_fee_keeps_the_bound_true():
+    moved = Counter()
+    for seed in range(30):
+        rng = random.Random(seed)
+        ends = [(v, (v + 1) % 6) for v in range(6)] + [rng.sample(range(6), 2) for _ in range(3)]
+        network = sn.Network.from_links([(u, v, rng.choice([1, 2, 30])) for u, v in ends])
+        # With no prize but two, the point soon buys less than one root.
+        prizes = {v: rng.randint(1, 9) * (v < 2 or seed % 3 > 0) for v in range(6)}
+        asked = sn.Levels({v: rng.randint(1, 2) for v in range(6)}, prizes=prizes)
+        incumbent = Incumbent(problem := sn.Problem(network, asked, budget=[None, 35][seed % 2]))
+        incumbent.solution = Solution(Design.of(), (optimum := BruteForce(problem).optimum()[0]) + 1, None)
+        first, flows = prize_commodities(incumbent, Branch()), bounded(incumbent, Branch())
+        assert flows.bound <= optimum
+        moved[np.sign(flows.form.edges.cost - first.edges.cost)[first.offered]] += 1
+    assert min(moved[1], moved[-1]) >= 4, moved
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,8 @@ _FEWEST_LINKS, _MOST_FLOWS = 300, 4_000_000
 # The point follows the worth slowly. So the worth waits for so many runs, and then moves by this share of the excess.
 # The share halves whenever the cost crosses the budget.
 _SETTLING_RUNS, _DRIFT = 7, 0.3
+# The fee for a root moves by up to this share in a run.
+_FEE_DRIFT = 0.2
 # The far sites are chosen anew once fewer would do by this much.
 _STALE = 1.2
 # It has stalled once so many runs have added less than this share to the bound, and its cost is this near the budget.
@@ -63,7 +65,17 @@ class PrizeFlows(FlowBound):
             self._worth, self._excess = self._worth * math.exp(-self._drift * excess), excess
             self._served = (self._served + 1 - self.point()[2]) / 2
             cost[-len(form.sites) :] = self._worth * form.prize
+        if self._runs > _SETTLING_RUNS and cost[form.sources].any():
+            self._steer_fee()
         return seconds
+
+    def _steer_fee(self) -> None:
+        """A higher fee raises the bound while the point buys more roots than are refunded, and else lowers it."""
+        form = self.form
+        surplus = float(self._x[form.sources].sum()) - form.refunded
+        form.edges.cost[form.sources] *= math.exp(_FEE_DRIFT * float(np.clip(surplus, -1, 1)))
+        # The certificate must charge the fee that the bound refunds.
+        self._instance = form.instance()
 
     def branches(self) -> list[Branch]:
         """Branches that hold all of this one's designs and would be bounded higher, if any.

@@ -29,6 +29,8 @@ from survnet.requirements.table import constraints_of
 from survnet.search.commodities import Commodities, offers
 
 _MARGIN = 1e-9
+# As a share of the incumbent's cost. The flows converge the sooner, the lower it is.
+_FIRST_FEE = 0.1
 
 
 class Branch(NamedTuple):
@@ -51,14 +53,21 @@ class PrizeCommodities(Commodities):
     on_rings: Mask
     starts: Ints
     worth: float
-    refund: float
+    # The copies of the sources' edges that a design needs at most. Their fee is refunded.
+    refunded: int
     budget: float | None
     far_prizes: float
     closed_prizes: float
 
+    @property
+    def sources(self) -> slice:
+        """Their edges."""
+        return slice(self.offered, self.offered + len(self.starts))
+
     def bound(self, value: Floats) -> float:
         price = np.maximum(value[self.side == 1], 0) * (1 - _MARGIN)
-        certain = float(value[self.side == 0].sum()) * (1 - _MARGIN) - self.refund
+        refund = self.refunded * float(self.edges.cost[self.sources].max())
+        certain = float(value[self.side == 0].sum()) * (1 - _MARGIN) - refund
         if self.budget is None:
             return certain + float(np.minimum(price, self.prize).sum())
         # Each site's own ratio is a candidate for the best multiplier.
@@ -92,7 +101,7 @@ def prize_commodities(incumbent: Incumbent, branch: Branch) -> PrizeCommodities:
     starts, fee = own.hubs, 0.0
     if own.level is not None:
         starts = _most_central_first(n, edges, own.candidates, level, prize)
-        fee = (len(starts) > 1) * max(worth * won, network.price(incumbent.design)) / 4 / own.most
+        fee = (len(starts) > 1) * max(worth * won, network.price(incumbent.design)) * _FIRST_FEE / own.most
     # A single path must follow the orientation, which the far flow runs against.
     on_rings = (level[sites] > 1) & (budget is not None and (own.level is None or len(starts) == 1))
     far, far_prizes = branch.wanted, math.inf
@@ -133,7 +142,7 @@ def prize_commodities(incumbent: Incumbent, branch: Branch) -> PrizeCommodities:
         on_rings=on_rings,
         starts=starts,
         worth=worth,
-        refund=fee * own.most,
+        refunded=own.most,
         budget=budget,
         far_prizes=far_prizes,
         closed_prizes=closed_prizes,
@@ -172,20 +181,19 @@ def _farthest(sites: Ints, distance: Floats, prize: Floats, enough: float) -> In
     return far[: count if count <= len(far) else 0]
 
 
-def _distances(n: int, edges: Links, starts: Ints) -> Floats:
-    """Nodes out of reach get 0."""
+def _distances(n: int, edges: Links, starts: Ints, out_of_reach: float = 0.0) -> Floats:
     nodes, distance = flow.shortest_paths(n, edges.source, edges.target, edges.cost, starts, math.inf, n)
-    return np.bincount(nodes, distance, n).astype(np.float64)
+    everywhere = np.full(n, out_of_reach)
+    everywhere[nodes] = distance
+    return everywhere
 
 
 def _most_central_first(n: int, edges: Links, candidates: Ints, level: Ints, prize: Floats) -> Ints:
     """By falling level. The bound is tight if the first is surely served, so that one has the most prizes nearby."""
     nearness = np.zeros(len(candidates))
     for i in range(len(candidates) * (len(candidates) > 1)):
-        nodes, distance = flow.shortest_paths(
-            n, edges.source, edges.target, edges.cost, candidates[i : i + 1], math.inf, n
-        )
-        nearness[i] = prize[nodes] @ (1 / (distance + distance.mean() / 10 + 1e-9))
+        distance = _distances(n, edges, candidates[i : i + 1], out_of_reach=math.inf)
+        nearness[i] = prize @ (1 / (distance + distance[distance < math.inf].mean() / 10 + 1e-9))
     # A candidate that must be served stays the last.
     is_last = np.arange(len(candidates)) == len(candidates) - 1
     return candidates[np.lexsort((-nearness, is_last, -level[candidates]))]
