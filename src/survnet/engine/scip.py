@@ -45,6 +45,14 @@ _SETTINGS = {
     "branching/relpscost/maxlookahead": 4,
     "branching/relpscost/inititer": 30,
 }
+# The cuts of a limit on paths are slow to find and gain little each. So few nodes look for them, and they stay long.
+_UNDER_LIMITS = {
+    "constraints/cuts/sepafreq": 4,
+    "separating/maxrounds": 2,
+    "separating/cutagelimit": -1,
+    "lp/rowagelimit": 50,
+    "conflict/enable": True,
+}
 
 
 class Stop(NamedTuple):
@@ -68,7 +76,7 @@ def branch_and_cut(
             handler, "cuts", "", sepapriority=1000, enfopriority=-1, chckpriority=-(10**7), sepafreq=1, needscons=False
         )
         handler.ask_for_better()
-        if finished := scip.optimize(_SETTINGS):
+        if finished := scip.optimize(_SETTINGS | _UNDER_LIMITS if context.incumbent.problem.is_limited else _SETTINGS):
             context.incumbent.raise_bound(excluded_bound)
         else:
             handler.report_bound()

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from survnet.model.errors import InputError
 from survnet.model.network import Network
-from survnet.model.requirements import Requirement, Scenarios
+from survnet.model.requirements import PathRequirement, Requirement, Scenarios
 from survnet.model.values import checked_amount, quote
 
 
@@ -77,6 +77,11 @@ class Problem:
     def has_rules(self) -> bool:
         """Whether it uses several hubs, limits on paths, rules at nodes, or prizes."""
         return bool(self.network.node_rules) or any(each.has_rules for each in self.requirements)
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether it limits the hops or the length of any path."""
+        return any(isinstance(each, PathRequirement) and each.is_limited for each in self.requirements)
 
     def __repr__(self) -> str:
         kinds = " + ".join(type(requirement).__name__ for requirement in self.requirements) or "no requirements"

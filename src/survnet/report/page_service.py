@@ -51,7 +51,7 @@ def service_data(plan: Plan, drawing: Drawing, position: dict[int, int]) -> dict
         "paid": service.paid,
         "rules": {v: rules._asdict() for v, rules in network.node_rules.items()},
         "legend": drawing.service_legend(),
-        "limited": any(getattr(each, "is_limited", False) for each in plan.problem.requirements),
+        "limited": plan.problem.is_limited,
         "unit": service.unit,
         "length": {i: length for i, length in lengths if not math.isnan(length)},
         "limits": {

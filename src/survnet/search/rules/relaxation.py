@@ -45,8 +45,7 @@ def relaxation_of(problem: Problem) -> Relaxation | None:
             network, each = _with_one_root(network, each, alone)
         asked.append(replace(each, max_hops=None, max_length=None) if isinstance(each, PathRequirement) else each)
     relaxed = Problem(network, asked)
-    limited = any(isinstance(each, PathRequirement) and each.is_limited for each in problem.requirements)
-    is_exact = (alone or ids is None) and not (limited or real.node_rules)
+    is_exact = (alone or ids is None) and not (problem.is_limited or real.node_rules)
     return None if find_obstacle(relaxed) is not None else Relaxation(relaxed, ids, is_exact)
 
 
