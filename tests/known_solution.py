@@ -271,8 +271,8 @@ def _watch_engine(watch):
         if root.columns is not None and is_sought(root.context):
             watch.expect("fixing", lies_in(root.lp.formulation, root.columns) or watch.allows(root.excluded_bound))
 
-    @watch.after(Root, "branch")
-    def _(_, root):
+    @watch.after(Root, "_search_tree")
+    def _(_, root, columns):
         watch.expect(
             "early branching", not (root.done and is_sought(root.context)) or watch.allows(root.excluded_bound)
         )
@@ -291,8 +291,8 @@ def _watch_engine(watch):
     def _(_, model, settings):
         watch.reached["branched"] += model.model.getNTotalNodes() > 1
 
-    @watch.after(branch_and_bound, "_solve_node")
-    def _(outcome, context, lp, box, *_):
+    @watch.after(branch_and_bound, "_settle")
+    def _(outcome, context, lp, box):
         bound, children = outcome
         watch.reached["branched"] += len(children) > 1
         if is_sought(context) and lies_in(lp.formulation, lp.columns.bounded(*box)):

@@ -21,7 +21,7 @@ REACH = {
     "risks": GENERAL | {"partition": 3, "branched": 4},
     "function": GENERAL | {"branched": 4},
     "scenarios": GENERAL | {"detours": 2, "feeder cuts": 2, "branched": 5},
-    "streets": {"early branching": 10, "presolve": 20, "cut": 20, "moat": 5, "fixing": 20},
+    "streets": {"early branching": 6, "presolve": 20, "cut": 20, "moat": 5, "fixing": 20},
     "larger": {"dead end": 1, "fixing": 3, "SCIP": 1, "branched": 1},
     "steiner": {
         f"Steiner {step}": 5 for step in ("reduction", "ascent", "bound", "subsets", "cuts", "node", "branching")
@@ -30,6 +30,7 @@ REACH = {
     "rules": {
         "cut": 40,
         "limit cut": 8,
+        "early branching": 20,
         "fixing": 20,
         "SCIP": 3,
         "branched": 5,

@@ -7,7 +7,7 @@ numbers too far apart for SCIP's tolerances. It also serves streets, where a few
 import heapq
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -26,6 +26,8 @@ _FRACTIONAL = 1e-6
 _LEAST_GAIN = 0.1
 
 Box = tuple[Floats, Floats]
+# Raises the bound of a node whose LP is solved.
+Strengthening = Callable[[], None]
 
 
 def branch_and_bound(context: SearchContext, columns: Columns, first: Sequence[Cut], excluded_bound: float) -> None:
@@ -41,12 +43,9 @@ def branch_and_bound(context: SearchContext, columns: Columns, first: Sequence[C
 
 
 def tree_bounds(
-    context: SearchContext, lp: CutLP, excluded_bound: float, allowed: Columns | None = None, rounds: int = 0
+    context: SearchContext, lp: CutLP, excluded_bound: float, strengthen: Strengthening = lambda: None
 ) -> Iterator[float]:
-    """Search the designs on the LP's own columns, best bound first. Yield the least open bound before each node.
-
-    If those come sorted as `allowed`, each node gets up to so many rounds of strengthening.
-    """
+    """Search the designs on the LP's own columns, best bound first. Yield the least open bound before each node."""
     incumbent, diving = context.incumbent, context.incumbent.design is None
     age = itertools.count(0, -1)
     waiting = [(0.0, next(age), (lp.columns.lower, lp.columns.upper))]
@@ -56,19 +55,17 @@ def tree_bounds(
         least, _, box = heapq.heappop(waiting)
         incumbent.raise_bound(min(least, excluded_bound))
         yield least
-        bound, children = _solve_node(context, lp, box, allowed, rounds)
+        lp.set_bounds(*box)
+        _converge(context, lp)
+        strengthen()
+        bound, children = _settle(context, lp, box)
         for child in children:
             heapq.heappush(waiting, (least if diving else max(least, bound), next(age), child))
     incumbent.raise_bound(excluded_bound)
 
 
-def _solve_node(
-    context: SearchContext, lp: CutLP, box: Box, allowed: Columns | None, rounds: int
-) -> tuple[float, list[Box]]:
+def _settle(context: SearchContext, lp: CutLP, box: Box) -> tuple[float, list[Box]]:
     """A bound on the designs within the box, and smaller boxes that hold all that beat the incumbent."""
-    lp.set_bounds(*box)
-    _converge(context, lp)
-    _strengthen(context, lp, allowed, rounds)
     if not lp.feasible:
         return math.inf, []
     units, reduced = lp.local_bound()
@@ -84,7 +81,8 @@ def _solve_node(
     return units * lp.unit, _split(lp, fixed.lower, fixed.upper)
 
 
-def _strengthen(context: SearchContext, lp: CutLP, allowed: Columns | None, rounds: int) -> None:
+def strengthen_node(context: SearchContext, lp: CutLP, allowed: Columns, rounds: int) -> None:
+    """`allowed` holds the LP's columns, sorted."""
     incumbent = context.incumbent
     for _ in range(rounds):
         if not lp.feasible or incumbent.prunes((before := lp.value) * lp.unit):
@@ -98,20 +96,21 @@ def _strengthen(context: SearchContext, lp: CutLP, allowed: Columns | None, roun
 
 def _converge(context: SearchContext, lp: CutLP) -> None:
     """Solve the LP, or stop as soon as its duals prove that it cannot beat the incumbent."""
-    incumbent = context.incumbent
-    lp.program.stop_at(incumbent.cost / lp.unit * lp.scale)
+    lp.program.stop_at(context.incumbent.cost / lp.unit * lp.scale)
     try:
-        for _ in lp.rounds():
-            context.spend(lp.program.new_pivots(), len(lp.cuts) + len(lp.columns))
-            if incumbent.prunes(lp.value * lp.unit):
-                if incumbent.prunes(lp.local_bound()[0] * lp.unit):
-                    return
-                break
-        else:
-            return
+        cut_off = _reaches_incumbent(context, lp)
     finally:
         lp.program.stop_at(math.inf)
-    lp.converge()
+    if cut_off and not context.incumbent.prunes(lp.local_bound()[0] * lp.unit):
+        lp.converge()
+
+
+def _reaches_incumbent(context: SearchContext, lp: CutLP) -> bool:
+    for _ in lp.rounds():
+        context.spend(lp.program.new_pivots(), len(lp.cuts) + len(lp.columns))
+        if context.incumbent.prunes(lp.value * lp.unit):
+            return True
+    return False
 
 
 def _split(lp: CutLP, lower: Floats, upper: Floats) -> list[Box]:

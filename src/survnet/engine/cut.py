@@ -65,6 +65,11 @@ class Cut(NamedTuple):
         return cls(nodes, _ONE_PART if len(nodes) == 1 else np.ones_like(nodes), need, weights, scope)
 
     @classmethod
+    def going_on(cls, node: int, weights: Weights, link: int, key: int) -> "Cut":
+        """The row that the node's other links hold as much as the column of this link with this key."""
+        return cls(np.array([node]), _ONE_PART, 0, weights, excluded=np.array([link]), terms=np.array([[key, -1]]))
+
+    @classmethod
     def at_least(cls, keys: Any, coefficients: Any, need: float) -> "Cut":
         """The row that these multiples of the columns with these distinct keys reach `need`."""
         terms = np.column_stack(np.broadcast_arrays(keys, coefficients)).astype(np.int64, casting="safe")

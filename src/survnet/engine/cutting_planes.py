@@ -18,7 +18,7 @@ SLACK = 1e-6
 class CuttingPlanes(ABC):
     """A linear program that grows until its vertex is one of the whole relaxation.
 
-    A row is due once it has been slack for `oldest` rounds, or has had no part in the basis for `idlest`.
+    A row is due once it has been slack for `oldest` rounds, or once its slack has been basic for `idlest`.
     Those are dropped when they make up `least_dropped` of the rows. The first `permanent` rows stay.
     """
 

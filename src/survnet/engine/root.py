@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from survnet.engine.branch_and_bound import tree_bounds
+from survnet.engine.branch_and_bound import strengthen_node, tree_bounds
 from survnet.engine.columns import Columns
 from survnet.engine.context import SearchContext
 from survnet.engine.cut import Cut
@@ -17,12 +18,15 @@ _TAIL_ROUNDS, _TAIL_SHARE = 4, 0.01
 # Branching seldom closes a gap this wide, so a thorough search looks back over more rounds.
 _WIDE_GAP, _WIDE_TAIL_ROUNDS = 0.01, 12
 _TRIES = 5
+# A tight row goes once its slack has been basic for so many rounds, since it then earns nothing.
 _IDLEST = 6
 # Columns are fixed again once the gap has shrunk to this share.
 _REFIXING = 0.7
 _MOST_COLUMNS = 300_000
 # Branching needs every column that is left, so it is tried only if they are at most so many times the LP's.
 _MOST_GROWTH = 1.5
+# It is tried again once the gap has shrunk to this share.
+_REBRANCHING = 0.9
 # It goes on while four times the nodes leave no more than this share of the gap.
 _GAP_LEFT = 0.7
 # The fewest nodes, and each one's rounds of strengthening. Among moats a cut takes many pivots.
@@ -39,7 +43,7 @@ class Root:
         self.lp.effort, self.lp.idlest = context.formulation.effort, _IDLEST
         self.lp.add_cuts(moats)
         self.columns: Columns | None = None
-        self.excluded_bound = self._fixed_at = math.inf
+        self.excluded_bound = self._fixed_at = self._branched_at = math.inf
         self.done = self.incumbent.proven
 
     def converge(self) -> None:
@@ -95,18 +99,21 @@ class Root:
         self.converge()
 
     def branch(self) -> None:
-        """After fixing, branch on this LP for as long as that closes the gap quickly. It spares a cold start."""
-        lp, columns, bounds = self.lp, self.columns, list[float]()
-        if (
-            self.done
-            or self.incumbent.design is None
-            or columns is None
-            or len(columns) > _MOST_GROWTH * len(lp.columns)
-        ):
+        """After fixing, branch on this LP if few columns are left. It spares a cold start."""
+        if self.done or self.incumbent.design is None or self.columns is None:
             return
+        gap = self.incumbent.cost - self.lp.bound
+        if len(self.columns) <= _MOST_GROWTH * len(self.lp.columns) and gap < _REBRANCHING * self._branched_at:
+            self._branched_at = gap
+            self._search_tree(self.columns)
+
+    def _search_tree(self, columns: Columns) -> None:
+        """Go on for as long as the gap closes quickly."""
+        lp, bounds = self.lp, list[float]()
         lp.add_columns(columns.take(lp.columns.positions(columns) < 0))
         box, cuts, lp.pricing = (lp.columns.lower, lp.columns.upper), lp.tight_cuts(), False
-        for bound in tree_bounds(self.context, lp, self.excluded_bound, columns, self._node_rounds):
+        strengthen = partial(strengthen_node, self.context, lp, columns, self._node_rounds)
+        for bound in tree_bounds(self.context, lp, self.excluded_bound, strengthen):
             bounds.append(bound)
             count, cost = len(bounds), self.incumbent.cost
             is_due = count >= self._fewest_nodes and count.bit_count() == 1

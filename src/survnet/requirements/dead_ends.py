@@ -34,8 +34,6 @@ class DeadEndSeparator:
         violated &= self.passes_on[ends] & (columns.kind[edges] == EDGE)
         violated &= (columns.links.limit[edges] == 1) | (not self.singles_only)
         return [
-            Cut.around(end, 0, EDGES)._replace(
-                excluded=columns.links.id[edge], terms=np.append(columns.key[edge], -1)[None]
-            )
-            for end, edge in zip(ends[violated, None], edges[violated, None], strict=True)
+            Cut.going_on(end, EDGES, columns.links.id[edge], columns.key[edge])
+            for end, edge in zip(ends[violated], edges[violated], strict=True)
         ]

@@ -33,11 +33,7 @@ class BranchSeparator:
         # What the link holds both ways, against all that enters its tail.
         excess = np.bincount(link, x)[link] - np.bincount(head, x, columns.n)[tail]
         worst = np.flatnonzero((excess > max(query.effort.tolerance, 1e-3)) & ~self.is_root[tail])
-        terms = np.column_stack([columns.key[used], np.full(len(used), -1)])
-        return [
-            Cut.around(tail[at : at + 1], 0, ENTERING)._replace(excluded=ids[at : at + 1], terms=terms[at : at + 1])
-            for at in worst.tolist()
-        ]
+        return [Cut.going_on(tail[at], ENTERING, ids[at], columns.key[used[at]]) for at in worst.tolist()]
 
 
 def oriented_service(plain: Formulation) -> Formulation:
