@@ -15,6 +15,8 @@ from survnet.run import OutOfTimeError, Run
 _PIVOTS_BETWEEN_ROUNDINGS = 1000
 # Pivots stand in for the clock. These are low guesses, so that the second thread is seldom waited for.
 _SECONDS_PER_PIVOT, _SECONDS_PER_PIVOT_AND_LINE = 3e-5, 1.5e-8
+# A search for strengthening cuts counts too, or the heuristics' designs would come long after they are found.
+_SECONDS_PER_SEARCH, _SECONDS_PER_ZERO_HALF_COLUMN = 3e-3, 4e-6
 # The LP of a large point set is so sparse that a pivot touches little of it.
 _MOST_POINT_LINES = 8000
 # Zero-half cuts are dense, and finding them takes time cubic in the rows.
@@ -51,8 +53,10 @@ class SearchContext:
 
     def strengthen(self, query: Query, allowed: Columns | None, thorough: bool = False) -> list[Cut]:
         """Cuts that only whole designs must meet. More can be found once the `allowed` columns are settled."""
+        self.work(_SECONDS_PER_SEARCH)
         cuts = self.formulation.strengthen(query)
         if allowed is not None and len(allowed) <= _MOST_ZERO_HALF_COLUMNS and len(query.known) <= _MOST_ZERO_HALF_ROWS:
+            self.work(len(allowed) * _SECONDS_PER_ZERO_HALF_COLUMN)
             cuts += zero_half_cuts(query, allowed, self.formulation.level, thorough)
         return cuts
 

@@ -26,6 +26,7 @@ _LEAST_VIOLATION = 1e-3
 _RECENT_CUTS = 200
 # What a node costs besides its own pivots.
 _PIVOTS_PER_NODE = 50
+_TERMS_PER_LINE = 4
 _SETTINGS = {
     # These reason from the rows at hand, and cannot see the cuts that are still missing.
     "constraints/components/maxprerounds": 0,
@@ -161,6 +162,8 @@ class _Cuts(Conshdlr):  # type: ignore[misc]
         self._random = self._context.run.random(1)
         self._limit = math.inf
         self._node = self._pivots = 0
+        # Parity cuts are dense, and SCIP keeps many of them, which makes each pivot slow.
+        self._size = len(self._columns) + sum(len(cut.terms) for cut in first) // _TERMS_PER_LINE
 
     def ask_for_better(self) -> None:
         cost = self._context.incumbent.cost
@@ -208,7 +211,7 @@ class _Cuts(Conshdlr):  # type: ignore[misc]
         if (node := self.model.getNTotalNodes()) != self._node:
             pivots = self.model.getNLPIterations() + self.model.getNStrongbranchLPIterations()
             pivots += node * _PIVOTS_PER_NODE
-            context.spend(pivots - self._pivots, len(self._columns))
+            context.spend(pivots - self._pivots, self._size)
             context.visit(self._columns, x)
             self.ask_for_better()
             self._node, self._pivots = node, pivots

@@ -11,6 +11,8 @@ from survnet.search.ring import Ring, ring_nodes, ring_suffices
 _SCANS_PER_SLICE = 3_000_000
 _KICKS_PER_SLICE = 60
 _KICKS_PER_NODE = 20
+# Kicks take longer on a long ring, so they count one slice more for each so many nodes.
+_NODES_PER_SLICE = 4000
 # Past this, even a ring's first descent takes long enough to wait for the second slice.
 _MANY_NODES = 500
 # Annealing begins by accepting losses of this share of an average link.
@@ -29,6 +31,7 @@ def local_search(problem: Problem, known: Design | None, run: Run) -> Slices:
         yield start if suffices else first_repair(problem, run, start).design()
         # A ring that only starts a design off is not worth perfecting.
         for _ in range(len(nodes) * (_KICKS_PER_NODE if suffices else 1) // _KICKS_PER_SLICE + 1):
+            yield from [None] * (len(nodes) // _NODES_PER_SLICE)
             start = ring.improve(_KICKS_PER_SLICE)
             yield start if suffices else None
         start = start if known is None or (suffices and price(start) < price(known)) else known
