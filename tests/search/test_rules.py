@@ -186,6 +186,35 @@ def test_the_far_sites_and_the_branches_keep_the_bound_true():
     assert min(reached.values()) >= 5, reached
 
 
+def test_some_branch_holds_the_optimum_at_every_depth():
+    reached = Counter()
+    for seed in range(24):
+        rng = random.Random(seed)
+        ends = [(v, (v + 1) % 6) for v in range(6)] + [rng.sample(range(6), 2) for _ in range(3)]
+        network = sn.Network.from_links([(u, v, rng.randint(1, 20)) for u, v in ends])
+        paths, prizes = {v: rng.randint(1, 2) for v in range(1, 6)}, {v: rng.randint(1, 9) for v in range(1, 6)}
+        asked = sn.Rooted(0, paths, prizes=prizes) if seed % 2 else sn.Levels(paths, prizes=prizes)
+        problem = sn.Problem(network, asked, budget=rng.randint(15, 50))
+        best, incumbent, branches = sn.solve(problem), Incumbent(problem), [Branch()]
+        assert best.objective == BruteForce(problem).optimum()[0]
+        incumbent.solution = Solution(Design.of(), best.objective + 1, None)
+        served = set(network.numbers(paths)) - set(network.numbers(best.unserved))
+        for _ in range(4):
+            holding = [
+                each
+                for each in branches
+                if served.issuperset(each.served)
+                and served.isdisjoint(each.closed)
+                and (served & set(each.wanted) or not len(each.wanted))
+            ]
+            assert holding and (flows := bounded(incumbent, holding[0])).bound <= best.objective
+            reached["required", seed % 2] += len(holding[0].served) > 0
+            reached["closed", seed % 2] += len(holding[0].closed) > 0
+            if not (branches := flows.branches()):
+                break
+    assert min(reached[kind, rooted] for kind in ("required", "closed") for rooted in (0, 1)) >= 5, reached
+
+
 def test_a_steered_fee_keeps_the_bound_true():
     moved = Counter()
     for seed in range(30):

@@ -78,19 +78,36 @@ class PrizeFlows(FlowBound):
         self._instance = form.instance()
 
     def branches(self) -> list[Branch]:
-        """Branches that hold all of this one's designs and would be bounded higher, if any.
-
-        Where the point buys a share of the way to a far village, a design serves some site out there, or none.
-        """
+        """Branches that hold all of this one's designs and would be bounded higher, if any."""
         form, branch = self.form, self._branch._replace(worth=self._worth)
         enough = self._incumbent.cost - form.closed_prizes
         if math.inf > form.far_prizes > _STALE * enough + form.prize.max():
             return [branch]
-        distance = form.distances(form.sites[form.on_rings & (self._served > _MOST_SERVED)])
+        return self._on_village(branch) or self._on_site(branch)
+
+    def _on_village(self, branch: Branch) -> list[Branch]:
+        """Where the point buys a share of the way to a far village, a design serves some site out there, or none."""
+        form = self.form
+        distance = form.distances(np.append(branch.served, form.sites[form.on_rings & (self._served > _MOST_SERVED)]))
         torn = form.on_rings & (self._served > _LEAST_SERVED) & (distance > 0)
         far = form.on_rings & (distance > distance[torn].max(initial=0) / 2)
         sites, still_wanted = form.sites[far], np.setdiff1d(branch.wanted, form.sites[far])
         # If all that is wanted lies out there, one branch would be this one again.
         if not torn.any() or far.all() or (len(branch.wanted) and not len(still_wanted)):
             return []
-        return [Branch(np.union1d(branch.closed, sites), still_wanted, self._worth), branch._replace(wanted=sites)]
+        without = branch._replace(closed=np.union1d(branch.closed, sites), wanted=still_wanted)
+        return [without, branch._replace(wanted=sites)]
+
+    def _on_site(self, branch: Branch) -> list[Branch]:
+        """A design serves the site that the point is most torn over, or does not."""
+        form, doubt = self.form, np.minimum(self._served, 1 - self._served)
+        if len(form.sites) < 2 or form.budget is None:
+            return []
+        distance = form.distances(np.append(branch.served, form.sites[self._served > _MOST_SERVED]))
+        torn = (doubt >= _LEAST_SERVED) * doubt * (distance + self._worth * form.prize)
+        # A whole point leaves money over, which the bound spends on a share of the best site left out.
+        promise = (self._served < _MOST_SERVED) * form.prize / (distance + 1e-9)
+        site = form.sites[np.argmax(torn if torn.any() else promise)]
+        without = branch._replace(closed=np.append(branch.closed, site), wanted=np.setdiff1d(branch.wanted, site))
+        is_empty = branch.wanted.tolist() == [site]
+        return [without] * (not is_empty) + [branch._replace(served=np.append(branch.served, site))]

@@ -10,7 +10,7 @@ the candidates up to itself, since the first served one is the root.
 
 Under a budget the LP would buy a share of a large design, and so pay only a share of the long way from a remote hub.
 But a design that beats the incumbent serves one of the *far* sites, and one more flow pays for that way in full.
-A *branch* leaves some sites out, or takes sites of its own as the far ones.
+A *branch* leaves some sites out, requires some, or takes sites of its own as the far ones.
 """
 
 import math
@@ -34,10 +34,11 @@ _FIRST_FEE = 0.1
 
 
 class Branch(NamedTuple):
-    """The designs that serve none of the `closed` sites, and one of the `wanted` ones if there are any."""
+    """The designs that serve none of the `closed` sites, all `served` ones, and one `wanted` one if there is any."""
 
     closed: Ints = NO_INTS
     wanted: Ints = NO_INTS
+    served: Ints = NO_INTS
     # What a prize was worth in the branch above.
     worth: float = 0.0
 
@@ -94,7 +95,8 @@ def prize_commodities(incumbent: Incumbent, branch: Branch) -> PrizeCommodities:
     level, prize = np.zeros(n, dtype=np.int64), network.by_number(problem.prizes)
     level[own.listed.sink] = own.listed.need
     level = level if own.level is None else own.level
-    sites, required = np.flatnonzero(own.optional & (level > 0)), np.flatnonzero(~own.optional & (level > 0))
+    optional = own.optional & ~network.mask(branch.served)
+    sites, required = np.flatnonzero(optional & (level > 0)), np.flatnonzero(~optional & (level > 0))
     sites, closed_prizes = np.setdiff1d(sites, branch.closed), float(prize[branch.closed].sum())
     won = prize.sum() - prize[incumbent.design.unserved].sum()
     worth = 1.0 if budget is None else branch.worth or 1.15 * max(budget, 1e-9) / max(won, prize.mean(), 1e-9)

@@ -25,7 +25,7 @@ _TREE_SHARE = 0.25
 _FIRST_POINT_SECONDS, _POINT_GROWTH = 2.0, 1.6
 _PLANNING_SECONDS, _CORE_SECONDS = 0.5, 4
 # Each branch starts its flows afresh, so after so many the cut LP takes over.
-_MOST_SPLITS = 12
+_MOST_SPLITS = 30
 # A branch that is taken up again gets at least so many runs.
 _FEWEST_RUNS = 8
 
@@ -62,6 +62,7 @@ def _bound_by_flows(default: Search, run: Run, own: Incumbent, heuristics: RuleH
     """Raise the lowest bound among the branches, until that one has settled and cannot be split."""
     # Under a budget, the flows start from the worth that a prize has in a fair design.
     heuristics.spend(_PLANNING_SECONDS * (own.problem.budget is not None))
+    # A branch waits twice: to be bounded, and then as its flows, to be rounded and split.
     waiting: list[tuple[float, Branch | PrizeFlows]] = [(0.0, Branch())]
     splits = 0
     while not own.proven:
@@ -73,8 +74,9 @@ def _bound_by_flows(default: Search, run: Run, own: Incumbent, heuristics: RuleH
             heuristics.start(partial(follow_point, *flows.point()), everywhere=True)
             _search_core(default, flows.point()[0], run, own)
             run.check()
-            # A branch that is still below the one it came from has not converged.
-            if splits < _MOST_SPLITS and flows.bound >= least and (branches := flows.branches()):
+            # A branch that is still below the one it came from has as a rule not converged.
+            converged = flows.settled or flows.bound >= least
+            if splits < _MOST_SPLITS and converged and (branches := flows.branches()):
                 waiting, splits = waiting + [(least, each) for each in branches], splits + 1
                 continue
             if flows.settled:
