@@ -207,7 +207,9 @@ def test_some_branch_holds_the_optimum_at_every_depth():
                 and served.isdisjoint(each.closed)
                 and (served & set(each.wanted) or not len(each.wanted))
             ]
-            assert holding and (flows := bounded(incumbent, holding[0])).bound <= best.objective
+            assert holding
+            flows = bounded(incumbent, holding[0])
+            assert flows.bound <= best.objective
             reached["required", seed % 2] += len(holding[0].served) > 0
             reached["closed", seed % 2] += len(holding[0].closed) > 0
             if not (branches := flows.branches()):

@@ -26,6 +26,7 @@ _LEAST_VIOLATION = 1e-3
 _RECENT_CUTS = 200
 # What a node costs besides its own pivots.
 _PIVOTS_PER_NODE = 50
+# So many terms of a dense row slow a pivot as much as one more column does.
 _TERMS_PER_LINE = 4
 _SETTINGS = {
     # These reason from the rows at hand, and cannot see the cuts that are still missing.
@@ -162,7 +163,6 @@ class _Cuts(Conshdlr):  # type: ignore[misc]
         self._random = self._context.run.random(1)
         self._limit = math.inf
         self._node = self._pivots = 0
-        # Parity cuts are dense, and SCIP keeps many of them, which makes each pivot slow.
         self._size = len(self._columns) + sum(len(cut.terms) for cut in first) // _TERMS_PER_LINE
 
     def ask_for_better(self) -> None:
