@@ -23,6 +23,8 @@ _STALE = 1.2
 _STALL_RUNS, _STALL_GAIN, _NEAR = 3, 0.02, 0.12
 # The point takes no interest in a site that it serves by less than the first share, and is sure of one past the second.
 _LEAST_SERVED, _MOST_SERVED = 0.05, 0.8
+# A point that is sure of every site is split only if it leaves this share of the budget. Otherwise cuts do better.
+_LEFT_OVER = 0.02
 
 
 def suits_prize_flows(problem: Problem) -> bool:
@@ -105,7 +107,9 @@ class PrizeFlows(FlowBound):
             return []
         distance = form.distances(np.append(branch.served, form.sites[self._served > _MOST_SERVED]))
         torn = (doubt >= _LEAST_SERVED) * doubt * (distance + self._worth * form.prize)
-        # A whole point leaves money over, which the bound spends on a share of the best site left out.
+        if not torn.any() and self._excess > -_LEFT_OVER:
+            return []
+        # Where a whole point leaves money over, the bound spends it on a share of the best site left out.
         promise = (self._served < _MOST_SERVED) * form.prize / (distance + 1e-9)
         site = form.sites[np.argmax(torn if torn.any() else promise)]
         without = branch._replace(closed=np.append(branch.closed, site), wanted=np.setdiff1d(branch.wanted, site))
