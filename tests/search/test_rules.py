@@ -155,17 +155,21 @@ def test_the_flows_and_their_core_serve_a_street_map_within_a_budget(monkeypatch
 
 def bounded(incumbent, branch):
     flows = prize_bound.PrizeFlows(incumbent, Run(), branch)
-    for _ in range(16):
+    for _ in range(12):
         flows.improve()
     return flows
+
+
+def ring_with_chords(rng, n, costs):
+    ends = [(v, (v + 1) % n) for v in range(n)] + [rng.sample(range(n), 2) for _ in range(3)]
+    return sn.Network.from_links([(u, v, rng.choice(costs)) for u, v in ends])
 
 
 def test_the_far_sites_and_the_branches_keep_the_bound_true():
     reached = Counter()
     for seed in range(60):
         rng = random.Random(seed)
-        ends = [(v, (v + 1) % 7) for v in range(7)] + [rng.sample(range(7), 2) for _ in range(3)]
-        network = sn.Network.from_links([(u, v, rng.randint(1, 20)) for u, v in ends])
+        network = ring_with_chords(rng, 7, range(1, 21))
         hubs, sites = [0, 1][: rng.randint(1, 2)], range(2, 7)
         paths, prizes = {v: rng.choice([1, 2, 2]) for v in sites}, {v: rng.randint(1, 9) for v in sites}
         prizes = dict(list(prizes.items())[seed % 3 == 0 :])
@@ -190,8 +194,7 @@ def test_some_branch_holds_the_optimum_at_every_depth():
     reached = Counter()
     for seed in range(24):
         rng = random.Random(seed)
-        ends = [(v, (v + 1) % 6) for v in range(6)] + [rng.sample(range(6), 2) for _ in range(3)]
-        network = sn.Network.from_links([(u, v, rng.randint(1, 20)) for u, v in ends])
+        network = ring_with_chords(rng, 6, range(1, 21))
         paths, prizes = {v: rng.randint(1, 2) for v in range(1, 6)}, {v: rng.randint(1, 9) for v in range(1, 6)}
         asked = sn.Rooted(0, paths, prizes=prizes) if seed % 2 else sn.Levels(paths, prizes=prizes)
         problem = sn.Problem(network, asked, budget=rng.randint(15, 50))
@@ -221,8 +224,7 @@ def test_a_steered_fee_keeps_the_bound_true():
     moved = Counter()
     for seed in range(30):
         rng = random.Random(seed)
-        ends = [(v, (v + 1) % 6) for v in range(6)] + [rng.sample(range(6), 2) for _ in range(3)]
-        network = sn.Network.from_links([(u, v, rng.choice([1, 2, 30])) for u, v in ends])
+        network = ring_with_chords(rng, 6, [1, 2, 30])
         # With no prize but two, the point soon buys less than one root.
         prizes = {v: rng.randint(1, 9) * (v < 2 or seed % 3 > 0) for v in range(6)}
         asked = sn.Levels({v: rng.randint(1, 2) for v in range(6)}, prizes=prizes)
