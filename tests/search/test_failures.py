@@ -3,6 +3,7 @@
 import itertools
 
 import highspy
+import numpy as np
 import pytest
 
 import survnet as sn
@@ -10,7 +11,9 @@ from survnet.engine import scip as engine_scip
 from survnet.instances.scenarios import sat_gadget
 from survnet.lp import scip
 from survnet.lp.highs import LinearProgram
+from survnet.lp.matrix import Rows
 from survnet.model.links import Design
+from survnet.run import Run
 from survnet.search import exact, local
 from survnet.search.heuristics import Heuristics
 from survnet.search.scenarios import compact
@@ -105,3 +108,12 @@ def test_a_design_that_fails_its_check_never_becomes_the_incumbent(monkeypatch):
     monkeypatch.setattr("survnet.requirements.repair.Repair.design", lambda _: Design.of([0, 1]))
     result = sn.solve(PETERSEN)
     assert (result.status, result.cost) == ("optimal", 11)
+
+
+@pytest.mark.parametrize("entries", [0, 1])
+def test_rows_that_no_column_meets_have_no_basis_to_ask_for(entries):
+    program, first = LinearProgram(), np.zeros(entries, dtype=np.int64)
+    program.add_columns(np.ones(2), np.zeros(2), np.ones(2))
+    program.add_rows(np.zeros(2), Rows.of(2, first, first, np.ones(entries)))
+    assert program.solve(Run()).value == 0
+    assert program.basic_rows().tolist() == [0, 1] * entries

@@ -88,7 +88,8 @@ class LinearProgram:
 
     def basic_rows(self) -> Ints:
         """The rows whose slack is in the basis. They can go without a pivot."""
-        if not (self._highs.getNumCol() and self._highs.getNumRow()):
+        # HiGHS solves an empty matrix without a basis, and crashes when it is asked for one.
+        if not self._highs.getNumNz():
             return NO_INTS
         basic = np.asarray(self._highs.getBasicVariables()[1], dtype=np.int64)
         return -1 - basic[basic < 0]
